@@ -1,0 +1,66 @@
+"""Proven-optimal scheduling for energy-harvesting radios.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that
+`import ehcore` stays quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ehcore.errors import (
+        EhcoreError,
+        InfeasibleError,
+        InputError,
+        InputNotice,
+        SolverError,
+        UnsupportedError,
+    )
+    from ehcore.io.scenario_csv import read_scenario, write_scenario
+    from ehcore.model.result import Result
+    from ehcore.model.scenario import Scenario
+    from ehcore.model.settings import Settings, generate_scenario
+    from ehcore.solving import solve
+
+_HOMES = {
+    "EhcoreError": "errors",
+    "InfeasibleError": "errors",
+    "InputError": "errors",
+    "InputNotice": "errors",
+    "Result": "model.result",
+    "Scenario": "model.scenario",
+    "Settings": "model.settings",
+    "SolverError": "errors",
+    "UnsupportedError": "errors",
+    "generate_scenario": "model.settings",
+    "read_scenario": "io.scenario_csv",
+    "solve": "solving",
+    "write_scenario": "io.scenario_csv",
+}
+
+__all__ = [
+    "EhcoreError",
+    "InfeasibleError",
+    "InputError",
+    "InputNotice",
+    "Result",
+    "Scenario",
+    "Settings",
+    "SolverError",
+    "UnsupportedError",
+    "generate_scenario",
+    "read_scenario",
+    "solve",
+    "write_scenario",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ehcore' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"ehcore.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

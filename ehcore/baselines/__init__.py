@@ -1,0 +1,1 @@
+"""Policies to compare the optimum with. None of them claims a bound."""

@@ -1,0 +1,1 @@
+"""The `ehcore` and `ehcore-dashboard` commands."""

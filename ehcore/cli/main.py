@@ -1,0 +1,39 @@
+"""The `ehcore` command: parses, dispatches, and turns errors into one message and an exit status."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from ehcore.cli import generate
+from ehcore.cli.terminal import tell
+from ehcore.errors import EhcoreError, InputError
+
+# Each module has `add_command(commands)`, and imports heavy libraries only when its command runs.
+_COMMANDS = (generate,)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ehcore",
+        description="Schedule energy-harvesting radios: who transmits in each slot, and at what power.",
+        epilog="Start with: ehcore generate --out scenario.csv, then ehcore solve scenario.csv. "
+        "The dashboard is the command ehcore-dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=f"ehcore {version('ehcore')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_command(commands)
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except EhcoreError as error:
+        tell(f"Error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        return 130
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        sys.stdout = None
+    return 0

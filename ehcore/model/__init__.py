@@ -1,0 +1,1 @@
+"""Scenarios, results and the one evaluator that scores every schedule."""

@@ -1,0 +1,1 @@
+"""Results and tables in, Plotly figures out."""

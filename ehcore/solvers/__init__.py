@@ -1,0 +1,1 @@
+"""The exact methods and the compiled kernels under them."""

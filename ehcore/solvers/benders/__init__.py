@@ -1,0 +1,1 @@
+"""Generalized Benders decomposition: a cvxpy primal, a SCIP master and the loop between them."""
