@@ -1,0 +1,131 @@
+"""The shared-slot relaxation: a proven bound at every pass, and a guide for the search.
+
+Each pass water-fills the current shares, folds the resulting cuts into a running mean, and shares out
+each slot by a softmax of the mean slopes, at a falling temperature (dual averaging). A mean of cuts is a
+cut, so the bound never depends on the passes having converged.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ehcore.model.arrays import Floats, Ints
+from ehcore.solvers.cuts import Cuts, cuts_at
+from ehcore.solvers.run import Run
+from ehcore.solvers.waterfill import Filling, water_fill
+
+_SHARE_STEP = 2.0**-24
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A proof that the objective is at most `bound`, less the regret of every slot's owner."""
+
+    cuts: Cuts
+    weights: Floats
+    """What each row's rate counts for: 1 each for the sum-rate, and a total of 1 for max-min."""
+    waste_price: float
+    waste_allowance: float
+    """What the waste cap is worth at that price."""
+    bids: Floats
+    """What each slot is worth to each row."""
+    bound: float
+
+    @property
+    def regrets(self) -> Floats:
+        return self.bids.max(axis=0) - self.bids
+
+
+class Relaxation:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        problem = self._problem = run.problem
+        self._passes, self._heat = 0, 1.0
+        self._unavoidable_waste_mj = (problem.arriving_mj - problem.harvest_mj).sum()
+        self.shares = _rounded(np.full(problem.floor_mj.shape, 1 / problem.rows))
+        filling = water_fill(problem, self.shares)
+        self._mean = cuts_at(problem, filling.prices)
+        self._weights, self._waste_price = np.ones(problem.rows), 0.0
+        if run.objective == "min":
+            rates = np.maximum(filling.rates[: problem.transmitters], 1e-200)
+            self._weights = np.zeros(problem.rows)
+            self._weights[: problem.transmitters] = rates.min() / rates / (rates.min() / rates).sum()
+        self.stake = self._stake(filling)
+        """The worth of the energy spent in a typical slot: the scale on which bids move."""
+        self.best = self._certificate(self._mean)
+        run.tighten(self.best.bound)
+
+    @property
+    def owners(self) -> Ints:
+        return self.shares.argmax(axis=0)
+
+    def improve(self, passes: int) -> None:
+        for _ in range(passes):
+            self._pass()
+            self._run.tighten(self.best.bound)
+            if self._run.finished:
+                return
+
+    def _pass(self) -> None:
+        self._passes += 1
+        freshness = 2 / (self._passes + 2)
+        temperature = self._heat * self.stake * freshness
+        certificate = self._certificate(self._mean)
+        shares = _softmax(certificate.regrets, temperature)
+        if self._rebalance(shares, temperature, freshness):
+            certificate = self._certificate(self._mean)
+            shares = _softmax(certificate.regrets, temperature)
+        self.shares = _rounded(shares)
+        filling = water_fill(self._problem, self.shares)
+        cuts = cuts_at(self._problem, filling.prices)
+        fresh = self._certificate(cuts)
+        self.best = min(self.best, certificate, fresh, key=lambda proof: proof.bound)
+        # Shares that look much worse under their own cuts than under the mean are oscillating.
+        oscillating = np.vdot(shares, fresh.regrets) > 3 * np.vdot(shares, certificate.regrets)
+        self._heat = min(max(self._heat * (1.03 if oscillating else 0.98), 0.3), 5.0)
+        self._mean = Cuts(*(old + freshness * (new - old) for old, new in zip(self._mean, cuts, strict=True)))
+        self.stake += freshness * (self._stake(filling) - self.stake)
+
+    def _certificate(self, cuts: Cuts) -> Certificate:
+        bids = self._weights[:, None] * cuts.slopes
+        allowance = 0.0
+        if self._waste_price > 0:
+            bids -= self._waste_price * self._problem.harvest_mj
+            allowance = self._waste_price * (self._problem.waste_cap_mj - self._unavoidable_waste_mj)
+        bound = self._weights @ cuts.constants + allowance + bids.max(axis=0).sum()
+        return Certificate(cuts, self._weights, self._waste_price, allowance, bids, float(bound))
+
+    def _rebalance(self, shares: Floats, temperature: float, freshness: float) -> bool:
+        """A damped Newton step on the weights, towards equal rates, and on the waste price, towards the cap."""
+        problem = self._problem
+        if self._run.objective == "min":
+            rates = self._mean.at(shares)
+            response = self._weights * (shares * (1 - shares) * self._mean.slopes**2).sum(axis=1) / temperature
+            shortfall = self._weights @ rates - rates
+            step = shortfall / np.maximum(2 * response, np.abs(shortfall) / (2 * freshness) + 1e-300)
+            weights = self._weights * np.exp(step)
+            self._weights = weights / weights.sum()
+        if problem.waste_cap_mj < np.inf:
+            missed_mj = (shares * problem.harvest_mj).sum(axis=0)
+            excess_mj = missed_mj.sum() + self._unavoidable_waste_mj - problem.waste_cap_mj
+            response = (shares * (problem.harvest_mj - missed_mj) ** 2).sum() / temperature
+            reach = (temperature / max(problem.harvest_mj.mean(), 1e-300)) + freshness * self._waste_price
+            step = excess_mj / max(response, abs(excess_mj) / reach + 1e-300)
+            self._waste_price = max(self._waste_price + step, 0.0)
+        return self._run.objective == "min" or problem.waste_cap_mj < np.inf
+
+    def _stake(self, filling: Filling) -> float:
+        worth = self._weights[:, None] * filling.prices[:, :-1] * filling.spend_mj
+        rate = self._weights @ filling.rates
+        per_slot = worth / np.maximum(self.shares, _SHARE_STEP)
+        return max(float((worth * per_slot).sum() / max(worth.sum(), 1e-300)), 0.02 * rate / self._problem.slots, 1e-250)
+
+
+def _softmax(regrets: Floats, temperature: float) -> Floats:
+    odds = np.exp(-np.minimum(regrets / temperature, 30.0))
+    return odds / odds.sum(axis=0)
+
+
+def _rounded(shares: Floats) -> Floats:
+    """Water-filling needs shares on a binary grid, and skips those that round to 0."""
+    return np.rint(shares / _SHARE_STEP) * _SHARE_STEP

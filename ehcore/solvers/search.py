@@ -1,0 +1,89 @@
+"""Rounds of local search around a schedule, guided by the relaxation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehcore.model.arrays import Floats, Ints
+from ehcore.solvers.annealing import LEXIMIN, LONGEST_CHAIN, MIN, SUM, Plan, Walk, anneal
+from ehcore.solvers.cuts import cuts_at
+from ehcore.solvers.relaxation import Relaxation
+from ehcore.solvers.run import Run
+from ehcore.solvers.waterfill import make_basin, water_fill
+
+
+class _Style(NamedTuple):
+    heat: float
+    """The first temperature, as a share of the relaxation's stake. The last is a tenth of it."""
+    reach: float
+    """For max-min: how far the target lies from the best value towards the bound."""
+    greed: float
+    """For max-min: how much rate counts beyond the target."""
+
+
+# Large networks want a cool, ambitious search and small ones a hot, modest one, so rounds take turns.
+_STYLES = (_Style(0.04, 0.7, 1.0), _Style(0.3, 0.3, 0.2), _Style(0.1, 0.5, 0.4))
+_WISH_SPREAD = 0.3
+_FORBIDDING_PENALTY = 1e100
+
+
+def search(run: Run, relaxation: Relaxation, effort: float, round_number: int) -> None:
+    """One round of annealing: the first from the rounded relaxation, later ones from the best schedule."""
+    problem, guide, stake = run.problem, relaxation.best, relaxation.stake
+    style = _STYLES[round_number % len(_STYLES)]
+    run.offer(relaxation.owners)
+    shortfall_weights = np.zeros(problem.rows)
+    if run.objective == "min":
+        shortfall_weights[: problem.transmitters] = 0.5 / problem.transmitters
+        shortfall_weights = np.maximum(shortfall_weights, guide.weights)
+    plan = Plan(
+        goal=SUM if run.objective == "sum" else MIN,
+        effort=float(effort),
+        first_temperature=style.heat * stake,
+        last_temperature=style.heat * stake / 10,
+        target=run.value + style.reach * (run.bound - run.value),
+        shortfall_weights=shortfall_weights,
+        rate_weights=guide.weights * (1.0 if run.objective == "sum" else style.greed),
+        waste_penalty=2 * guide.waste_price + stake / max(float(problem.harvest_mj.mean()), 1e-300),
+        wishes=_wishes(np.exp(-np.minimum(guide.regrets / (_WISH_SPREAD * stake), 8))),
+    )
+    start = run.best_owners if round_number else relaxation.owners
+    run.offer(_walk_from(run, start, plan, seed=round_number))
+
+
+def break_ties(run: Run) -> None:
+    """For max-min, raise the next-weakest rates by any transfers that cost the weaker ones nothing."""
+    if run.objective != "min":
+        return
+    problem = run.problem
+    unused = np.zeros(problem.rows)
+    every_slot = np.tile(np.arange(problem.slots, dtype=np.int64), (problem.rows, 1))
+    effort = min(300.0 * problem.floor_mj.size, 1e5 + 30.0 * problem.floor_mj.size)
+    plan = Plan(LEXIMIN, effort, 0.0, 0.0, 0.0, unused, unused, _FORBIDDING_PENALTY, every_slot)
+    run.offer(_walk_from(run, run.best_owners, plan, seed=0))
+
+
+def _wishes(odds: Floats) -> Ints:
+    """Evenly spaced quantiles of each row's odds."""
+    quantiles = np.linspace(0, 1, 4 * odds.shape[1] + 1024, endpoint=False)
+    return np.array([np.searchsorted(row, quantiles * row[-1]) for row in odds.cumsum(axis=1)], np.int64)
+
+
+def _walk_from(run: Run, start: Ints, plan: Plan, seed: int) -> Ints:
+    problem = run.problem
+    shares = problem.shares_of(start)
+    filling = water_fill(problem, shares)
+    walk = Walk(
+        owners=start.astype(np.int64),
+        shares=shares,
+        slopes=cuts_at(problem, filling.prices).slopes,
+        rates=np.tile(filling.rates, (2, 1)),
+        waste_mj=np.tile(filling.waste_mj, (2, 1)),
+        prices=np.zeros((LONGEST_CHAIN + 1, problem.slots + 1)),
+        chain_rows=np.zeros(LONGEST_CHAIN + 1, np.int64),
+        chain_slots=np.zeros(LONGEST_CHAIN, np.int64),
+        random_state=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+    )
+    best_owners = start.astype(np.int64)
+    anneal(problem, plan, walk, make_basin(problem.slots), best_owners, run.stop_flag)
+    return best_owners

@@ -1,0 +1,104 @@
+"""Upper bounds on what one row can still earn, by dynamic programming over a grid of energy prices.
+
+This is the tight cut with its prices left free to change from slot to slot. Every path through the grid
+gives a valid bound, so the grid decides only how tight the bound is. The table remembers the last few
+decisions exactly, which matters most with a small battery.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehcore.model.arrays import Floats
+from ehcore.solvers.compiled import inner_kernel, kernel
+from ehcore.solvers.cuts import slot_profit
+from ehcore.solvers.problem import Problem
+from ehcore.solvers.waterfill import water_fill
+
+_GRID_SIZE = 40
+_SAMPLES = 24
+
+
+class PriceGrid(NamedTuple):
+    """One row's data on its grid."""
+
+    prices: Floats
+    """Ascending from 0."""
+    profits: Floats
+    """M × grid: what transmitting earns in each slot, at each price."""
+    harvest_mj: Floats
+    ceiling_mj: Floats
+    memory: int
+    """How many of the latest decisions the table tells apart."""
+
+
+@kernel
+def _tabulate_profits(floor_mj: Floats, ceiling_mj: Floats, prices: Floats, profits: Floats) -> None:
+    for slot in range(len(floor_mj)):
+        for level in range(len(prices)):
+            profits[slot, level] = slot_profit(floor_mj[slot], ceiling_mj[slot], prices[level])
+
+
+def make_grids(problem: Problem, shares: Floats, memory: int) -> list[PriceGrid]:
+    """Grids that are finest at the prices which occur in schedules near the given shares."""
+    random = np.random.default_rng(0)
+    samples = []
+    for flips in np.geomspace(0.5, max(problem.slots / problem.rows, 2) / 2, _SAMPLES):
+        nearby = random.random(shares.shape) < shares
+        nearby &= random.random(shares.shape) > flips * problem.rows / problem.slots / 2
+        nearby |= random.random(shares.shape) < flips / problem.slots / 2
+        samples.append(water_fill(problem, nearby.astype(np.float64)).prices)
+    grids = []
+    for row, seen in enumerate(np.concatenate(samples, axis=1)):
+        seen = np.unique(seen)
+        prices = np.unique(seen[np.linspace(0, len(seen) - 1, _GRID_SIZE).round().astype(int)])
+        profits = np.empty((problem.slots, len(prices)))
+        _tabulate_profits(problem.floor_mj[row], problem.ceiling_mj[row], prices, profits)
+        grids.append(PriceGrid(prices, profits, problem.harvest_mj[row], problem.ceiling_mj[row], memory))
+    return grids
+
+
+@kernel
+def look_ahead(grid: PriceGrid, costs: Floats, table: Floats) -> None:
+    """Fill `table[j, pattern, level]` from the end backwards.
+
+    With j slots decided, the last of them as in `pattern` (oldest in bit 0), it bounds the rate from the
+    pattern's oldest slot on, less the `costs` of slots taken from j on, given that price for that slot.
+    """
+    slots, prices, newest = len(costs), grid.prices, 1 << (grid.memory - 1)
+    top = len(prices) - 1
+    for decided in range(slots + grid.memory, -1, -1):
+        slot, cost = decided - grid.memory, costs[decided] if decided < slots else np.inf
+        for later in range(newest):
+            harvests, transmits = table[decided, 2 * later], table[decided, 2 * later + 1]
+            for level in range(top + 1):
+                best = 0.0
+                if slot < slots:
+                    best = max(table[decided + 1, later, level], table[decided + 1, later + newest, level] - cost)
+                harvests[level] = transmits[level] = best
+            if 0 <= slot < slots:
+                falling, rising = np.inf, np.inf
+                for level in range(top + 1):
+                    # A price may fall for free. It may rise at the cost of a full battery.
+                    falling = min(falling, harvests[level] + prices[level] * grid.harvest_mj[slot])
+                    harvests[level] = falling
+                    full = prices[top - level] * grid.ceiling_mj[slot]
+                    rising = min(rising, transmits[top - level] + grid.profits[slot, top - level] + full)
+                    transmits[top - level] = rising - full
+
+
+@inner_kernel
+def look_back(grid: PriceGrid, slot: int, transmits: int, before: Floats, after: Floats) -> None:
+    """Extend by one slot a bound on the rate so far plus the worth of the charge left, at each price."""
+    prices, least = grid.prices, np.inf
+    if slot < 0:
+        for level in range(len(prices)):
+            after[level] = prices[level] * grid.ceiling_mj[0]
+    elif transmits:
+        for level in range(len(prices) - 1, -1, -1):
+            least = after[level] = min(least, before[level] + grid.profits[slot, level])
+    else:
+        for level in range(len(prices)):
+            full = prices[level] * grid.ceiling_mj[slot + 1]
+            least = min(least, before[level] + prices[level] * grid.harvest_mj[slot] - full)
+            after[level] = least + full

@@ -1,0 +1,38 @@
+"""What every exact method starts from: some feasible schedule, and a bound that takes no work."""
+
+import numpy as np
+
+from ehcore.solvers.run import Run
+
+
+def start(run: Run) -> None:
+    problem = run.problem
+    run.offer(np.arange(problem.slots) % problem.transmitters)
+    if run.owners is None:
+        from ehcore.solvers.least_waste import meet_waste_cap  # Loads SCIP.
+
+        meet_waste_cap(run)
+    peak_rates = problem.peak_rates[: problem.transmitters]
+    run.tighten(float(peak_rates.max(axis=0).sum() if run.objective == "sum" else peak_rates.sum(axis=1).min()))
+    if problem.rows == 1:
+        run.tighten(run.value)
+
+
+def serve_most_transmitters(run: Run) -> None:
+    """For max-min: match transmitters to slots that they can use. If some go without, the optimum is 0."""
+    if run.objective != "min" or run.value > 0:
+        return
+    from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
+
+    problem = run.problem
+    live, rates = problem.live, problem.peak_rates
+    # Serving one more outweighs everything else. After that, the product of the rates counts.
+    worth = np.where(live, np.log(np.maximum(rates, 1e-300)) + 1e3 * problem.rows, 0.0)
+    rows, slots = linear_sum_assignment(worth, maximize=True)
+    served = live[rows, slots]
+    # A leftover slot goes to whoever loses least of its harvest by taking it.
+    owners = (problem.harvest_mj / np.maximum(problem.ceiling_mj[:, 1:], 1e-300)).argmin(axis=0)
+    owners[slots[served]] = rows[served]
+    run.offer(owners)
+    if served.sum() < problem.transmitters:
+        run.tighten(0.0)
