@@ -1,0 +1,126 @@
+"""The checked values of a scenario file. Every error names its row and column."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ehcore.errors import InputError
+from ehcore.io.cells import parse_numbers, quoted, unguard_formula
+from ehcore.io.table import Table
+from ehcore.model.arrays import Flags, Floats, Ints
+from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS
+
+_SLOT = replace(PARAMETERS["slots"], lowest=0)
+_TRUE = ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "verdadero", "vero", "waar")
+_FALSE = ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falso", "onwaar")
+_TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
+_UNLIMITED = ("inf", "infinity", "unlimited")
+
+
+@dataclass(frozen=True)
+class ScenarioCells:
+    table: Table
+    rows: Ints
+    columns: dict[str, list[str]]
+
+    def transmitters(self) -> tuple[list[str], Ints]:
+        """The labels in order of first appearance, and each row's index among them."""
+        cells = self.columns["transmitter"]
+        labels: list[str] = []
+        by_form: dict[str, int] = {}
+        by_cell = dict.fromkeys(cells, 0)
+        for cell in by_cell:
+            label = unguard_formula(cell.strip()).strip()
+            # An accent may be stored with its letter or after it.
+            by_cell[cell] = by_form.setdefault(unicodedata.normalize("NFC", label), len(labels))
+            if by_cell[cell] == len(labels):
+                labels.append(label)
+            if not label:
+                raise self._error("transmitter", cells.index(cell), "a name")
+            if len(labels) > MAX_TRANSMITTERS:
+                raise InputError(
+                    f"{self._place('transmitter', cells.index(cell))}: {quoted(label)} is one more than the "
+                    f"limit of {MAX_TRANSMITTERS} transmitters."
+                )
+        return labels, np.fromiter(map(by_cell.__getitem__, cells), np.int64, len(cells))
+
+    def grid(self, labels: Sequence[str], owners: Ints) -> Ints:
+        """K × M: where each transmitter's slot is among the rows."""
+        slots = self.numbers("slot").astype(np.int64)
+        first = min(int(slots.min()), 1)
+        count = int(slots.max()) - first + 1
+        if count > _SLOT.highest:
+            raise self._error(
+                "slot", int(slots.argmax()), f"below {_SLOT.highest:,.0f} when slots start at 0"
+            )
+        places, positions = owners * count + slots - first, np.arange(len(slots))
+        grid = np.full(len(labels) * count, len(slots))
+        np.minimum.at(grid, places, positions)
+        if (repeats := np.flatnonzero(grid[places] != positions)).size:
+            at = repeats[0]
+            raise InputError(
+                f"{self._place('slot', at)}: slot {slots[at]} of {quoted(labels[owners[at]])} is already "
+                f"in row {self.rows[grid[places[at]]]}."
+            )
+        if (holes := np.flatnonzero(grid == len(slots))).size:
+            owner, slot = divmod(int(holes[0]), count)
+            own = np.flatnonzero(owners == owner)
+            near = own[np.abs(slots[own] - slot - first).argmin()]
+            raise InputError(
+                f"{self._place('slot', near)}: {quoted(labels[owner])} has slot {slots[near]} here, but no row "
+                f"for slot {slot + first}. Every transmitter needs slots {first} to {slots.max()} "
+                f"(the highest is in row {self.rows[slots.argmax()]})."
+            )
+        return grid.reshape(len(labels), count)
+
+    def numbers(self, name: str, blank_allowed: bool = False) -> Floats:
+        """One value per row, and NaN where a blank is allowed and found."""
+        cells = self.columns[name]
+        if name == "allow_idle":
+            values = np.array([_TRUTH.get(cell.strip().lower(), math.nan) for cell in cells])
+            valid, requirement = ~np.isnan(values), "true or false"
+        else:
+            parameter = _SLOT if name == "slot" else PARAMETERS[name]
+            values = parse_numbers(cells, self.table.decimal_mark)
+            valid = (values >= parameter.lowest) & (values <= parameter.highest)
+            if parameter.whole:
+                valid &= values == np.floor(values)
+            requirement = parameter.requirement
+        if blank_allowed and not valid.all():
+            valid |= _among(cells, ("",))
+            if name in ("battery_mj", "max_waste_mj"):
+                values[_among(cells, _UNLIMITED)] = math.inf
+                valid |= values == math.inf
+        if not valid.all():
+            raise self._error(name, int(valid.argmin()), requirement)
+        return values
+
+    def constants(self, name: str, groups: Ints, subjects: Sequence[str]) -> Floats:
+        """The one value that each group of rows gives, or NaN where all its rows are blank."""
+        values = self.numbers(name, blank_allowed=True)
+        given = np.flatnonzero(~np.isnan(values))
+        firsts = np.full(len(subjects), len(values))
+        np.minimum.at(firsts, groups[given], given)
+        constants = np.append(values, math.nan)[firsts]
+        if (clashes := given[values[given] != constants[groups[given]]]).size:
+            at, cells = clashes[0], self.columns[name]
+            first = firsts[groups[at]]
+            raise InputError(
+                f"{self._place(name, at)}: {quoted(cells[at])} differs from {quoted(cells[first])} in "
+                f"row {self.rows[first]}, but {subjects[groups[at]]} has only one {name}."
+            )
+        return constants
+
+    def _place(self, name: str, position: int) -> str:
+        return f"{self.table.name}, row {self.rows[position]}, column {name}"
+
+    def _error(self, name: str, position: int, requirement: str) -> InputError:
+        return self.table.cell_error(self.rows[position], name, self.columns[name][position], requirement)
+
+
+def _among(cells: Sequence[str], words: Sequence[str]) -> Flags:
+    matches = {cell for cell in set(cells) if cell.strip().lower() in words}
+    return np.fromiter(map(matches.__contains__, cells), np.bool_, len(cells))

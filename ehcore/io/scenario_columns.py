@@ -1,0 +1,94 @@
+"""The columns of the scenario CSV, and where a given file has them."""
+
+import difflib
+import re
+from dataclasses import dataclass
+
+from ehcore.errors import InputError
+from ehcore.io.cells import is_number, name_key, quoted
+from ehcore.io.table import Table
+from ehcore.model.parameters import PARAMETERS
+
+REQUIRED = ("transmitter", "slot", "fading_gain", "harvest_mj")
+BY_TRANSMITTER = ("distance_m", "initial_energy_mj", "battery_mj")
+BY_SCENARIO = (
+    "path_loss_exponent",
+    "noise_dbm",
+    "slot_s",
+    "epsilon",
+    "max_waste_mj",
+    "allow_idle",
+    "pilot_mw",
+)
+DEVICE = ("battery_mj", "max_waste_mj", "allow_idle", "pilot_mw")
+"""Seldom used: written only when in use, and absent without a notice."""
+RESULTS = (
+    "airtime", "power_mw", "rate_bit_per_hz", "charge_mj", "overflow_mj", "missed_mj", "method", "objective",
+)  # fmt: skip
+
+_NAMES = {name_key(name): name for name in (*REQUIRED, *BY_TRANSMITTER, *BY_SCENARIO)}
+KEYS = frozenset(_NAMES)
+_RESULT_KEYS = frozenset(map(name_key, RESULTS))
+_INDEX_KEY = re.compile(r"|unnamed\d+|index")
+
+
+@dataclass(frozen=True)
+class Header:
+    indices: dict[str, int]
+    first_data_row: int
+    width: int
+    notices: list[str]
+
+
+def find_header(table: Table) -> Header:
+    row = table.row_naming(KEYS)
+    if row is None:
+        raise InputError(
+            f"{table.name} has no header row with the columns {', '.join(REQUIRED)}. "
+            "If it holds raw measurements, import it as a trace."
+        )
+    number, cells = row
+    indices: dict[str, int] = {}
+    unknown = []
+    for index, cell in enumerate(cells):
+        key = name_key(cell)
+        if key in _NAMES:
+            if (earlier := indices.setdefault(_NAMES[key], index)) != index:
+                raise InputError(
+                    f"{table.name}, row {number}: columns {earlier + 1} and {index + 1} are both {_NAMES[key]}."
+                )
+        elif key not in _RESULT_KEYS and not _INDEX_KEY.fullmatch(key):
+            unknown.append(cell)
+    absent = [name for name in _NAMES.values() if name not in indices]
+    for name in REQUIRED:
+        if name in absent:
+            near = [cell for cell in unknown if _nearest(cell, absent) == name]
+            hint = f" Rename {quoted(near[0])} if it holds that, in the same unit." if near else ""
+            raise InputError(f"{table.name}, row {number}: the column {name} is missing.{hint}")
+    notices = [_unknown_notice(cell, absent) for cell in unknown]
+    return Header(indices, _first_data_row(table, number, indices), len(cells), notices)
+
+
+def _nearest(cell: str, names: list[str]) -> str | None:
+    matches = difflib.get_close_matches(name_key(cell)[:40], list(map(name_key, names)), n=1, cutoff=0.55)
+    return _NAMES[matches[0]] if matches else None
+
+
+def _unknown_notice(cell: str, absent: list[str]) -> str:
+    near = _nearest(cell, absent)
+    return f"Ignored the unknown column {quoted(cell)}." + (f" Did you mean {near}?" if near else "")
+
+
+def _first_data_row(table: Table, header_row: int, indices: dict[str, int]) -> int:
+    """Steps over a row of units, if they are the units that the names promise."""
+    number, cells = next((row for row in table.head if row[0] > header_row), (header_row, []))
+    if not cells or any(map(is_number, cells)):
+        return header_row + 1
+    for name, index in indices.items():
+        unit = PARAMETERS[name].unit if name in PARAMETERS else ""
+        given = cells[index] if index < len(cells) else ""
+        if unit and name_key(given) not in ("", name_key(unit)):
+            raise table.cell_error(number, name, given, f"a number or the unit {unit}")
+        if name == "fading_gain" and "db" in name_key(given):
+            raise table.cell_error(number, name, given, "a linear gain")
+    return number + 1

@@ -1,0 +1,182 @@
+"""The one table reader: any ordinary CSV, text log or workbook as numbered rows of text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, islice
+
+import numpy as np
+
+from ehcore.errors import InputError
+from ehcore.io.cells import find_decimal_mark, is_ambiguous, is_value, name_key, quoted
+from ehcore.io.sources import Source, read_source, to_utf8
+from ehcore.io.workbook import is_workbook, read_sheets
+from ehcore.model.arrays import Ints
+
+# In order of trust: a comma may be a decimal mark, and a space may be part of a cell.
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+HEAD_ROWS = 300
+"""The layout is worked out from this many rows that are not blank."""
+MAX_ROWS = 5_000_000
+MAX_ROW_BYTES = 100_000
+_HEAD_CELLS = 30_000
+_ROWS_AT_ONCE = 500
+
+Row = tuple[int, list[str]]
+"""The row's number as the user sees it, and its cells."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text that is split into cells on demand, so that only the columns in use take up memory."""
+
+    name: str
+    utf8: bytes = field(repr=False)
+    separator: str
+    notices: tuple[str, ...] = ()
+
+    def rows(self) -> Iterator[Row]:
+        """Every row that is not blank."""
+        reader = csv.reader(chain(self._lines(), ["\n"]), delimiter=self.separator, skipinitialspace=True)
+        number, cells = 0, [""]
+        try:
+            for number, cells in enumerate(reader, 1):
+                if number > MAX_ROWS + 1:
+                    raise InputError(f"{self.name} has more rows than the limit of {MAX_ROWS:,}.")
+                if cells and (cells[0].strip() or "".join(cells).strip()):
+                    yield number, cells
+        except csv.Error:
+            number, cells = number + 1, [""]
+        if cells:  # The blank line added at the end was swallowed.
+            raise UnclosedQuoteError(f'{self.name}, row {number}: a quotation mark (") is never closed.')
+
+    def _lines(self) -> Iterator[str]:
+        text = io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8", newline="")
+        for number, line in enumerate(iter(lambda: text.readline(MAX_ROW_BYTES), ""), 1):
+            if len(line) == MAX_ROW_BYTES:
+                raise InputError(f"{self.name}, row {number}: over {MAX_ROW_BYTES:,} characters in one row.")
+            yield line.replace("\t", " ").strip() + "\n" if self.separator == " " else line
+
+    @cached_property
+    def head(self) -> list[Row]:
+        rows: list[Row] = []
+        room = _HEAD_CELLS
+        try:
+            for row in islice(self.rows(), HEAD_ROWS):
+                rows.append(row)
+                if (room := room - len(row[1])) < 0:
+                    break
+        except UnclosedQuoteError:  # Perhaps only under this separator. Reading the columns reports it.
+            pass
+        return rows
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        return find_decimal_mark((cell for _, cells in self.head for cell in cells), self.separator)
+
+    def row_naming(self, keys: Collection[str]) -> Row | None:
+        """The first of the rows that hold most of these `name_key`s, if it holds at least two."""
+        best, most = None, 1
+        for row in self.head:
+            if (count := len({name_key(cell) for cell in row[1]}.intersection(keys))) > most:
+                best, most = row, count
+            elif most > 2:
+                break
+        return best
+
+    def columns(
+        self, indices: Sequence[int], *, first_row: int, width: int, most_rows: int = MAX_ROWS, why: str = ""
+    ) -> tuple[Ints, list[list[str]]]:
+        """Row numbers and the chosen columns. Short rows end in blanks; a row wider than `width` is an error."""
+        numbers: list[int] = []
+        columns: list[list[str]] = [[] for _ in indices]
+        rows = (row for row in self.rows() if row[0] >= first_row)
+        while batch := list(islice(rows, _ROWS_AT_ONCE)):
+            numbers.extend(number for number, _ in batch)
+            if len(numbers) > most_rows:
+                raise InputError(f"{self.name} has more rows than the limit{why}.")
+            fitted = [row[1] if len(row[1]) == width else self._fitted(row, width) for row in batch]
+            everything = list(zip(*fitted, strict=True))
+            for column, index in zip(columns, indices, strict=True):
+                cells = everything[index]
+                # A constant column then holds one string many times, not many copies of it.
+                column.extend(cells[:1] * len(cells) if cells.count(cells[0]) == len(cells) else cells)
+        return np.array(numbers, dtype=np.int64), columns
+
+    def _fitted(self, row: Row, width: int) -> list[str]:
+        number, cells = row
+        # A footnote may split into any number of pieces.
+        if "".join(cells[width:]).strip() and 2 * sum(map(is_value, cells)) >= width:
+            hint = " Look for a decimal comma, or a comma in a name." if self.separator == "," else ""
+            raise InputError(f"{self.name}, row {number}: {len(cells)} cells, but {width} columns.{hint}")
+        return (cells + [""] * width)[:width]
+
+    def cell_error(self, row: int, column: str, text: str, requirement: str) -> InputError:
+        found = quoted(text) if text.strip() else "blank"
+        cause = f"must be {requirement}, not {found}."
+        if is_ambiguous(text, self.decimal_mark):
+            cause = f"{found} could have a decimal mark or a thousands separator. Write every number one way."
+        return InputError(f"{self.name}, row {row}, column {column}: {cause}")
+
+
+class UnclosedQuoteError(InputError):
+    """A quoted cell runs to the end of the file."""
+
+
+def open_table(
+    source: Source, *, keys: Collection[str] = (), separator: str | None = None, sheet: str | None = None
+) -> Table:
+    """`keys` are the `name_key`s of expected columns. They settle the separator and the sheet."""
+    name, data = read_source(source)
+    if is_workbook(data):
+        return _chosen_sheet(name, read_sheets(name, data), keys, sheet)
+    data, notices = to_utf8(name, data)
+    if declared := re.match(rb'"?sep=([\t;|, :^~])"?[\t;, ]*(?=[\r\n])', data, re.IGNORECASE):
+        data, separator = data[declared.end() :], separator or declared[1].decode()
+    if not re.search(rb"\S", data):
+        raise InputError(f"{name} is empty.")
+    marks = [separator] if separator else SEPARATORS.values()
+    tables = [Table(name, data, mark, tuple(notices)) for mark in marks]
+    return _naming(tables, keys) or _best_split(tables)
+
+
+def _naming(tables: Sequence[Table], keys: Collection[str]) -> Table | None:
+    return next((table for table in tables if keys and table.row_naming(keys)), None)
+
+
+def _chosen_sheet(name: str, sheets: dict[str, bytes], keys: Collection[str], title: str | None) -> Table:
+    if not sheets:
+        raise InputError(f"{name} is empty.")
+    tables = {title: Table(name, text, ",") for title, text in sheets.items()}
+    titles = ", ".join(map(quoted, tables))
+    if title is not None:
+        if title not in tables:
+            raise InputError(f"{name} has no sheet {quoted(title)}. Its sheets are {titles}.")
+        return tables[title]
+    table = _naming(list(tables.values()), keys) or max(tables.values(), key=lambda item: len(item.head))
+    if len(tables) == 1:
+        return table
+    title = next(title for title in tables if tables[title] is table)
+    return replace(table, notices=(f"{name} has the sheets {titles}. Read {quoted(title)}.",))
+
+
+def _best_split(tables: Sequence[Table]) -> Table:
+    """The most trusted separator that splits most rows into values, unless spaces alone do it better."""
+    shares = {table.separator: _share_of_values(table) for table in tables}
+    best = next((table for table in tables if shares[table.separator] > 0), tables[0])
+    return tables[-1] if shares.get(" ") == 1 and shares[best.separator] < 1 else best
+
+
+def _share_of_values(table: Table) -> float:
+    """Among the last rows of the head that have the usual width. Zero if that width is one cell."""
+    rows = [cells for _, cells in table.head if any(map(is_value, cells[:8] + cells[-1:]))]
+    if 2 * len(rows) < sum(any(map(str.isdigit, cells[-1])) for _, cells in table.head[-20:]):
+        return 0.0
+    widths = Counter(map(len, rows[-60:]))
+    width = max(widths, key=widths.__getitem__, default=1)
+    cells = [cell for row in [row for row in rows if len(row) == width][-20:] for cell in row if cell]
+    return sum(map(is_value, cells)) / len(cells) if width > 1 else 0.0
