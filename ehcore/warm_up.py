@@ -2,9 +2,17 @@
 
 import contextlib
 import logging
+import math
+import pkgutil
 from functools import cache
 
+from ehcore.methods import METHODS
+from ehcore.model.settings import Settings, generate_scenario
 from ehcore.solvers.compiled import CACHE_FOLDER
+from ehcore.solvers.run import Run
+from ehcore.solvers.search import Search
+from ehcore.solvers.slot_pricing.prover import Prover
+from ehcore.solvers.start import start
 
 FIRST_START_NOTICE = "First start: compiling the solver. This takes up to 20 seconds, once."
 _MARKER = CACHE_FOLDER / "complete"
@@ -19,5 +27,15 @@ def load_kernels() -> None:
     """Call each kernel once, so that no time limit is spent on compiling."""
     if not is_compiled():
         logging.getLogger("ehcore").warning(FIRST_START_NOTICE)
+    scenario = generate_scenario(Settings(transmitters=3, slots=6))
+    for name in ("auto", "ju-zhang", "kang"):
+        pkgutil.resolve_name(METHODS[name].entry)(Run(scenario, "sum", math.inf, 0.0))
+    run = Run(scenario, "min", math.inf, 0.0)
+    start(run)
+    search = Search(run)
+    prover = Prover(run, search.relaxation)
+    search.next_round()
+    while not run.finished:
+        prover.attempt(1e5)
     with contextlib.suppress(OSError):
         _MARKER.touch()

@@ -29,6 +29,21 @@ def slot_profit(floor_mj: float, ceiling_mj: float, price: float) -> float:
     return max(math.log1p(spend_mj / floor_mj) - price * spend_mj, 0.0)
 
 
+@kernel
+def _slot_profits(floor_mj: Floats, ceiling_mj: Floats, prices: Floats, profits: Floats) -> None:
+    for index in range(len(profits)):
+        profits[index] = slot_profit(floor_mj[index], ceiling_mj[index], prices[index])
+
+
+def slot_profits(floor_mj: Floats, ceiling_mj: Floats, prices: Floats) -> Floats:
+    """`slot_profit` over arrays, broadcast together."""
+    arrays = np.broadcast_arrays(floor_mj, ceiling_mj, prices)
+    profits = np.empty(arrays[0].shape)
+    floors, ceilings, flat_prices = (array.flatten() for array in arrays)
+    _slot_profits(floors, ceilings, flat_prices, profits.ravel())
+    return profits
+
+
 @inner_kernel
 def cut_row(problem: Problem, row: int, price: Floats, slopes: Floats) -> float:
     """Write one row's slopes and return its constant. `price` has M + 1 entries, none negative."""

@@ -48,6 +48,17 @@ class Problem(NamedTuple):
         """The rate of each slot for a transmitter that has saved all it can for that slot alone."""
         return np.log1p(self.ceiling_mj[:, :-1] / self.floor_mj) * self.live
 
+    @property
+    def energy_units_mj(self) -> Floats:
+        """For each row, an amount that makes its energies about 1, as external solvers need."""
+        largest_mj = np.maximum(self.harvest_mj.max(axis=1), self.ceiling_mj[:, 0])
+        return np.where(largest_mj > 0, largest_mj, largest_mj.max() or 1.0)
+
+    @property
+    def unavoidable_waste_mj(self) -> float:
+        """The part of each arrival that even an empty battery could not hold."""
+        return float((self.arriving_mj - self.harvest_mj).sum())
+
     def shares_of(self, owners: Ints) -> Floats:
         """A schedule as the paper's matrix w."""
         return (owners == np.arange(self.rows)[:, None]).astype(np.float64)

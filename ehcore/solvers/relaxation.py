@@ -41,7 +41,7 @@ class Relaxation:
         self._run = run
         problem = self._problem = run.problem
         self._passes, self._heat = 0, 1.0
-        self._unavoidable_waste_mj = (problem.arriving_mj - problem.harvest_mj).sum()
+        self._unavoidable_waste_mj = problem.unavoidable_waste_mj
         self.shares = _rounded(np.full(problem.floor_mj.shape, 1 / problem.rows))
         filling = water_fill(problem, self.shares)
         self._mean = cuts_at(problem, filling.prices)
@@ -61,10 +61,13 @@ class Relaxation:
 
     def improve(self, passes: int) -> None:
         for _ in range(passes):
-            self._pass()
-            self._run.tighten(self.best.bound)
             if self._run.finished:
                 return
+            self._pass()
+            self._run.tighten(self.best.bound)
+            # A large problem may run out of time here, so it hands in a schedule now and then.
+            if self._problem.floor_mj.size > 10_000 and self._passes % 8 == 1:
+                self._run.offer(self.owners)
 
     def _pass(self) -> None:
         self._passes += 1

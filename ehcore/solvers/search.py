@@ -23,12 +23,35 @@ class _Style(NamedTuple):
 
 # Large networks want a cool, ambitious search and small ones a hot, modest one, so rounds take turns.
 _STYLES = (_Style(0.04, 0.7, 1.0), _Style(0.3, 0.3, 0.2), _Style(0.1, 0.5, 0.4))
+_FIRST_PASSES = 60
 _WISH_SPREAD = 0.3
 _FORBIDDING_PENALTY = 1e100
 
 
-def search(run: Run, relaxation: Relaxation, effort: float, round_number: int) -> None:
-    """One round of annealing: the first from the rounded relaxation, later ones from the best schedule."""
+class Search:
+    """Rounds of bounding and annealing, each with twice the effort of the last."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._rounds = run, 0
+        self.relaxation = Relaxation(run)
+        self.effort = 1e4 + 25.0 * run.problem.floor_mj.size
+
+    def next_round(self) -> None:
+        run, value_before = self._run, self._run.value
+        self.effort *= 2
+        # About a third of the round goes to the bound, until more passes stop paying.
+        passes = self.effort / (run.problem.floor_mj.size + 1000) / 2
+        self.relaxation.improve(int(min(passes, 1000)) if self._rounds else _FIRST_PASSES)
+        if not run.finished:
+            _anneal_once(run, self.relaxation, self.effort, self._rounds)
+        self._rounds += 1
+        # Time may run out in the next round, so ties are broken as soon as that costs little.
+        if run.value > value_before and self.effort > 4 * _tie_effort(run):
+            break_ties(run)
+
+
+def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: int) -> None:
+    """The first round starts from the rounded relaxation, and later ones from the best schedule."""
     problem, guide, stake = run.problem, relaxation.best, relaxation.stake
     style = _STYLES[round_number % len(_STYLES)]
     run.offer(relaxation.owners)
@@ -58,9 +81,13 @@ def break_ties(run: Run) -> None:
     problem = run.problem
     unused = np.zeros(problem.rows)
     every_slot = np.tile(np.arange(problem.slots, dtype=np.int64), (problem.rows, 1))
-    effort = min(300.0 * problem.floor_mj.size, 1e5 + 30.0 * problem.floor_mj.size)
-    plan = Plan(LEXIMIN, effort, 0.0, 0.0, 0.0, unused, unused, _FORBIDDING_PENALTY, every_slot)
+    plan = Plan(LEXIMIN, _tie_effort(run), 0.0, 0.0, 0.0, unused, unused, _FORBIDDING_PENALTY, every_slot)
     run.offer(_walk_from(run, run.best_owners, plan, seed=0))
+
+
+def _tie_effort(run: Run) -> float:
+    cells = run.problem.floor_mj.size
+    return min(300.0 * cells, 1e5 + 30.0 * cells)
 
 
 def _wishes(odds: Floats) -> Ints:

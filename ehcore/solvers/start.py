@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ehcore.solvers.least_waste import meet_waste_cap
 from ehcore.solvers.run import Run
 
 
@@ -9,8 +10,6 @@ def start(run: Run) -> None:
     problem = run.problem
     run.offer(np.arange(problem.slots) % problem.transmitters)
     if run.owners is None:
-        from ehcore.solvers.least_waste import meet_waste_cap  # Loads SCIP.
-
         meet_waste_cap(run)
     peak_rates = problem.peak_rates[: problem.transmitters]
     run.tighten(float(peak_rates.max(axis=0).sum() if run.objective == "sum" else peak_rates.sum(axis=1).min()))

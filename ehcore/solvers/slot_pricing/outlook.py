@@ -11,7 +11,7 @@ import numpy as np
 
 from ehcore.model.arrays import Floats
 from ehcore.solvers.compiled import inner_kernel, kernel
-from ehcore.solvers.cuts import slot_profit
+from ehcore.solvers.cuts import slot_profits
 from ehcore.solvers.problem import Problem
 from ehcore.solvers.waterfill import water_fill
 
@@ -32,13 +32,6 @@ class PriceGrid(NamedTuple):
     """How many of the latest decisions the table tells apart."""
 
 
-@kernel
-def _tabulate_profits(floor_mj: Floats, ceiling_mj: Floats, prices: Floats, profits: Floats) -> None:
-    for slot in range(len(floor_mj)):
-        for level in range(len(prices)):
-            profits[slot, level] = slot_profit(floor_mj[slot], ceiling_mj[slot], prices[level])
-
-
 def make_grids(problem: Problem, shares: Floats, memory: int) -> list[PriceGrid]:
     """Grids that are finest at the prices which occur in schedules near the given shares."""
     random = np.random.default_rng(0)
@@ -52,8 +45,7 @@ def make_grids(problem: Problem, shares: Floats, memory: int) -> list[PriceGrid]
     for row, seen in enumerate(np.concatenate(samples, axis=1)):
         seen = np.unique(seen)
         prices = np.unique(seen[np.linspace(0, len(seen) - 1, _GRID_SIZE).round().astype(int)])
-        profits = np.empty((problem.slots, len(prices)))
-        _tabulate_profits(problem.floor_mj[row], problem.ceiling_mj[row], prices, profits)
+        profits = slot_profits(problem.floor_mj[row, :, None], problem.ceiling_mj[row, :-1, None], prices)
         grids.append(PriceGrid(prices, profits, problem.harvest_mj[row], problem.ceiling_mj[row], memory))
     return grids
 

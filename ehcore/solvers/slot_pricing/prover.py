@@ -21,7 +21,7 @@ _MULTIPLIER_SPREAD = np.array([0.75, 1.0, 1.33])
 _MOST_BUNDLES = 1_000_000
 _ROUNDING = 1e-12
 _TINIEST_RATE = 1e-250
-DEBUG=False
+DEBUG=bool(__import__("os").environ.get("DBG"))
 
 class _Market(NamedTuple):
     """Slot prices, and what they prove about one target."""

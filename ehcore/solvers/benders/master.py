@@ -1,0 +1,74 @@
+"""The master problem (16) or (29) in SCIP: the schedule that the cuts so far rate highest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, quicksum
+
+from ehcore.model.arrays import Flags, Ints
+from ehcore.solvers.cuts import Cuts
+from ehcore.solvers.run import Run
+from ehcore.solvers.scip import FULL_SCALE, ScheduleModel, weighted_sum
+
+_MOST_PROPOSALS = 12
+
+
+class Verdict(NamedTuple):
+    bound: float
+    """No schedule better than the run's best exceeds this. Infinite if nothing was proven."""
+    proposals: list[Ints]
+    """Schedules that the cuts rate above the run's best, the highest first."""
+    complete: bool
+
+
+class Master:
+    def __init__(self, run: Run) -> None:
+        self._run, self._model = run, ScheduleModel(run.problem)
+        self._model.add_waste_cap()
+        scip = self._model.scip
+        # On these small, dense models both cost more than they save.
+        scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self._scale = FULL_SCALE / max(run.value, run.bound / 1000)
+        self._objective = scip.addVar(obj=1.0, lb=None)
+        self._rates = [self._objective] * run.problem.transmitters
+        if run.objective == "sum":
+            self._rates = [scip.addVar(lb=None) for _ in self._rates]
+            scip.addCons(self._objective <= quicksum(self._rates))
+        scip.setMaximize()
+
+    def add_row_cuts(self, cuts: Cuts) -> None:
+        """Each bounds its own transmitter's rate."""
+        for row, rate in enumerate(self._rates):
+            gain = weighted_sum(self._scale * cuts.slopes[row], self._model.takes[row])
+            self._model.scip.addCons(rate - gain <= self._scale * cuts.constants[row])
+
+    def add_joint_cut(self, terms: Cuts) -> None:
+        """The sum of the terms bounds the objective."""
+        gain = quicksum(map(weighted_sum, self._scale * terms.slopes, self._model.takes))
+        self._model.scip.addCons(self._objective - gain <= self._scale * terms.constants.sum())
+
+    def forbid(self, owners: Ints) -> None:
+        self._model.forbid(owners)
+
+    def rule_out(self, cells: Flags) -> None:
+        for row, slot in np.argwhere(cells):
+            self._model.scip.chgVarUb(self._model.takes[row][slot], 0.0)
+
+    def solve(self, node_limit: int = -1) -> Verdict:
+        run, scip = self._run, self._model.scip
+        cutoff = run.value * (1 + run.wanted_gap / 2)
+        scip.setObjlimit(self._scale * cutoff)
+        scip.setParam("limits/totalnodes", node_limit)
+        status = self._model.optimise(run)
+        bound, proposals = math.inf, []
+        if status == "infeasible":
+            bound = cutoff
+        elif status in ("optimal", "totalnodelimit", "timelimit", "userinterrupt"):
+            if not scip.isInfinity(abs(scip.getDualbound())):
+                bound = max(scip.getDualbound() / self._scale, cutoff)
+            better = (found for found in scip.getSols() if scip.getSolObjVal(found) > self._scale * cutoff)
+            proposals = [self._model.owners_in(found) for found in list(better)[:_MOST_PROPOSALS]]
+        scip.freeTransform()
+        return Verdict(bound, proposals, complete=status in ("optimal", "infeasible"))

@@ -1,0 +1,87 @@
+"""What every SCIP model here shares: the assignment, the energy flow, and a solve that can be stopped."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from pyscipopt import Expr, Model, Variable, quicksum
+
+from ehcore.model.arrays import Floats, Ints
+from ehcore.solvers.problem import Problem
+from ehcore.solvers.run import Run
+
+FULL_SCALE = 100.0
+"""What a good objective value is scaled to, so that SCIP's absolute tolerance of 1e-6 cannot hide a gap."""
+
+
+def weighted_sum(weights: Floats, variables: Iterable[Variable]) -> Expr:
+    terms = zip(weights.tolist(), variables, strict=True)
+    return quicksum(weight * variable for weight, variable in terms if weight)
+
+
+class ScheduleModel:
+    """A SCIP model with the paper's binary w, one owner per slot."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        model = self.scip = Model()
+        model.hideOutput()
+        model.setParam("misc/catchctrlc", False)
+        # Ipopt, which only SCIP's heuristics call, can crash the process when two threads solve at once.
+        model.setParam("nlp/disable", True)
+        model.setParam("numerics/feastol", 1e-8)
+        self.takes = [[model.addVar(vtype="B") for _ in range(problem.slots)] for _ in range(problem.rows)]
+        for claimants in zip(*self.takes, strict=True):
+            model.addCons(quicksum(claimants) == 1)
+        self._overflows: dict[int, Expr] = {}
+
+    def add_energy_flow(self, row: int) -> list[Variable]:
+        """Add a row's battery. Returns what it spends in each slot, in its `energy_units_mj`."""
+        model, problem, unit_mj = self.scip, self.problem, self.problem.energy_units_mj[row]
+        ceilings, harvests = problem.ceiling_mj[row] / unit_mj, problem.harvest_mj[row] / unit_mj
+        charge, spends, overflows = float(ceilings[0]), [], []
+        for slot, takes in enumerate(self.takes[row]):
+            spend, left = model.addVar(ub=ceilings[slot]), model.addVar()
+            model.addCons(spend <= float(ceilings[slot]) * takes)
+            model.addCons(spend + left == charge)
+            charge = left + float(harvests[slot]) * (1 - takes)
+            if ceilings[slot + 1] < (ceilings[slot] + harvests[slot]) * (1 - 1e-12):
+                overflows.append(model.addVar())
+                charge = charge - overflows[-1]
+                model.addCons(charge <= ceilings[slot + 1])
+            spends.append(spend)
+        self._overflows[row] = float(unit_mj) * quicksum(overflows)
+        return spends
+
+    def waste_mj(self) -> Expr:
+        problem = self.problem
+        for row in np.flatnonzero(np.isfinite(problem.capacity_mj)).tolist():
+            if row not in self._overflows:
+                self.add_energy_flow(row)
+        missed_mj = quicksum(map(weighted_sum, problem.harvest_mj, self.takes))
+        return missed_mj + quicksum(self._overflows.values()) + problem.unavoidable_waste_mj
+
+    def add_waste_cap(self) -> None:
+        if self.problem.waste_cap_mj < math.inf:
+            unit_mj = float(self.problem.energy_units_mj.max())
+            self.scip.addCons(self.waste_mj() / unit_mj <= self.problem.waste_cap_mj / unit_mj)
+
+    def forbid(self, owners: Ints) -> None:
+        chosen = quicksum(self.takes[row][slot] for slot, row in enumerate(owners))
+        self.scip.addCons(chosen <= len(owners) - 1)
+
+    def optimise(self, run: Run, spare_s: float = 0.0) -> str:
+        """Solve without the GIL, until `spare_s` before the run stops. Returns SCIP's status, or "failed"."""
+        self.scip.setParam("limits/time", min(max(run.seconds_left - spare_s, 0.0), 1e20))
+        run.interrupt = self.scip.interruptSolve
+        try:
+            self.scip.optimizeNogil()
+        except Exception:  # PySCIPOpt raises nothing more specific.
+            return "failed"
+        finally:
+            run.interrupt = None
+        return self.scip.getStatus()
+
+    def owners_in(self, solution: object) -> Ints:
+        shares = [[self.scip.getSolVal(solution, takes) for takes in row] for row in self.takes]
+        return np.argmax(shares, axis=0)
