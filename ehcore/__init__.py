@@ -16,6 +16,8 @@ if TYPE_CHECKING:
         SolverError,
         UnsupportedError,
     )
+    from ehcore.experiments.outcome import SweepResult
+    from ehcore.experiments.sweeps import sweep
     from ehcore.io.scenario_csv import read_scenario, write_scenario
     from ehcore.model.result import Result
     from ehcore.model.scenario import Scenario
@@ -31,10 +33,12 @@ _HOMES = {
     "Scenario": "model.scenario",
     "Settings": "model.settings",
     "SolverError": "errors",
+    "SweepResult": "experiments.outcome",
     "UnsupportedError": "errors",
     "generate_scenario": "model.settings",
     "read_scenario": "io.scenario_csv",
     "solve": "solving",
+    "sweep": "experiments.sweeps",
     "write_scenario": "io.scenario_csv",
 }
 
@@ -47,10 +51,12 @@ __all__ = [
     "Scenario",
     "Settings",
     "SolverError",
+    "SweepResult",
     "UnsupportedError",
     "generate_scenario",
     "read_scenario",
     "solve",
+    "sweep",
     "write_scenario",
 ]
 

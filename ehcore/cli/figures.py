@@ -1,0 +1,56 @@
+"""`ehcore figures`: the paper's figures 4 to 17, as CSV files and offline charts."""
+
+import argparse
+from pathlib import Path
+
+from ehcore.cli.setting_flags import add_setting_flags
+from ehcore.cli.terminal import tell
+from ehcore.cli.work_flags import add_work_flags, run_options, typed_settings
+from ehcore.errors import InputError
+
+
+def add_command(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "figures",
+        help="the paper's figures",
+        description="Compute figures 4 to 17 of the paper, and write a CSV and a chart of each, with an "
+        "index. A setting given here replaces each figure's own, unless the figure varies it.",
+        epilog="Example: ehcore figures --out figures --only 7 8 --noise -10",
+    )
+    parser.add_argument("--out", required=True, metavar="DIR", help="The folder to write to.")
+    parser.add_argument("--only", nargs="+", type=int, metavar="FIG", help="Just these figures.")
+    add_work_flags(parser, "each figure's own, 300 or 500")
+    add_setting_flags(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from ehcore.experiments.figures import FIGURES, run_figures
+    from ehcore.io.writing import write_atomically
+    from ehcore.plots.study_pages import INDEX_FILE, figure_files
+
+    settings, figures = typed_settings(options), {}
+    for number in sorted(set(options.only or FIGURES)):
+        if number not in FIGURES:
+            raise InputError(f"--only takes figures {min(FIGURES)} to {max(FIGURES)}, not {number}.")
+        study = FIGURES[number]
+        free = {name: value for name, value in settings.items() if name not in study.varied}
+        try:
+            figures[number] = study.adjusted(options.realisations, **free)
+        except InputError as error:
+            raise InputError(f"Fig. {number}: {error}") from None
+        if kept := [name for name in settings if name not in free]:
+            tell(f"Fig. {number} varies {' and '.join(kept)}, so it keeps its own values.")
+    folder = Path(options.out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot make the folder {folder}: {getattr(error, 'strerror', error)}.") from None
+    with run_options(options) as where:
+        results = run_figures(figures, **where)
+    for name, content in figure_files(figures, results):
+        write_atomically(folder / name, content)
+    for number, result in results.items():
+        for note in result.notes:
+            tell(f"Fig. {number}, {note}")
+    tell(f"Wrote {len(figures)} of the figures. Open {folder / INDEX_FILE}.")

@@ -1,0 +1,52 @@
+"""What the Monte Carlo commands share: their flags, and their progress line."""
+
+import argparse
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from ehcore.cli.setting_flags import given_settings
+from ehcore.cli.terminal import status_line, tell
+
+if TYPE_CHECKING:
+    from ehcore.experiments.dispatch import RunOptions
+
+_LOG_EVERY_S = 10.0
+
+
+def add_work_flags(parser: argparse.ArgumentParser, default_realisations: str) -> None:
+    group = parser.add_argument_group("amount and place of work")
+    group.add_argument(
+        "-N",
+        "--realisations",
+        type=int,
+        metavar="N",
+        help=f"Random draws at each point. Default: {default_realisations}.",
+    )
+    place = group.add_mutually_exclusive_group()
+    place.add_argument("--workers", type=int, metavar="N", help="Processes to use. Default: one per core.")
+    place.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+
+
+def typed_settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The settings to change in a study. Distances imply their number of transmitters."""
+    given = given_settings(options)
+    return {"transmitters": len(options.distance_m), **given} if options.distance_m else given
+
+
+@contextmanager
+def run_options(options: argparse.Namespace) -> Iterator["RunOptions"]:
+    """Progress is one changing line on a terminal, and a line now and then in a log."""
+    next_log = time.monotonic() + _LOG_EVERY_S
+    with status_line() as show:
+
+        def progress(done: int, total: int) -> None:
+            nonlocal next_log
+            show(text := f"{done:,} of {total:,} solves ({100 * done // total}%)")
+            if time.monotonic() >= next_log and not sys.stderr.isatty():
+                tell(text)
+                next_log = time.monotonic() + _LOG_EVERY_S
+
+        yield {"workers": options.workers, "scheduler": options.scheduler, "progress": progress}

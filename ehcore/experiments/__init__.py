@@ -1,0 +1,1 @@
+"""Monte Carlo sweeps, the paper's figures and claims, and the price of fairness."""

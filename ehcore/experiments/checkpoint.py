@@ -1,0 +1,69 @@
+"""Keeps a sweep's finished part on disk: a line that names the sweep, then one line of JSON per batch."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from ehcore.errors import InputError
+from ehcore.experiments.ledger import Ledger
+from ehcore.experiments.trials import Batch
+
+
+@contextmanager
+def keep_checkpoint(path: str | os.PathLike[str], name: str, ledger: Ledger) -> Iterator[None]:
+    """Load what an earlier run of the same sweep finished, then append each batch as it is recorded."""
+    heading = f"ehcore {version('ehcore')}: {name}\n".encode()
+    with _reporting(path):
+        file = Path(path).open("a+b")  # noqa: SIM115
+
+    def append(line: bytes) -> None:
+        with _reporting(path):
+            file.write(line)
+            file.flush()
+
+    try:
+        with _reporting(path):
+            file.seek(0)
+            found = file.readline(len(heading))
+            if found not in (heading, b""):
+                raise InputError(
+                    f"{os.fspath(path)} belongs to another sweep or version, named in its first line. "
+                    "Finish that sweep, delete the file, or choose another name."
+                )
+            _load(file, ledger)
+        if not found:
+            append(heading)
+        ledger.on_record = lambda index, batch: append(_line(index, batch))
+        yield
+    finally:
+        with suppress(OSError):  # Only a write that has been reported already can be left to fail.
+            file.close()
+
+
+def _line(index: int, batch: Batch) -> bytes:
+    return json.dumps([index, batch.first, batch.rows.tolist(), batch.reasons]).encode() + b"\n"
+
+
+def _load(file: BinaryIO, ledger: Ledger) -> None:
+    """A crash can tear the last line. It is cut off, and its batch is solved again."""
+    sound_bytes = file.tell()
+    with suppress(ValueError, TypeError, IndexError):
+        while (line := file.readline()).endswith(b"\n"):
+            index, first, rows, reasons = json.loads(line)
+            ledger.record(index, Batch(first, np.array(rows, dtype=float), reasons, 0.0))
+            sound_bytes += len(line)
+    file.truncate(sound_bytes)
+
+
+@contextmanager
+def _reporting(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot keep progress in {os.fspath(path)}: {error.strerror or error}.") from None

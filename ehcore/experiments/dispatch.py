@@ -1,0 +1,116 @@
+"""Hands out short batches, a few at a time, until a ledger is full or the caller cancels."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import AbstractContextManager, nullcontext
+from typing import TypedDict
+
+from ehcore.errors import EhcoreError, InputError, SolverError
+from ehcore.experiments.ledger import Ledger
+from ehcore.experiments.pools import Pool, core_count, dask_pool, process_pool, thread_pool
+from ehcore.experiments.trials import BATCH_S, Batch, solve_batch
+from ehcore.model.parameters import Parameter
+from ehcore.solving import Cancel
+from ehcore.warm_up import load_kernels
+
+_WORKERS = Parameter("workers", "workers", "Workers", "", "", 1, 1024, whole=True)
+_POLL_S = 0.05
+# Processes take a second or two to start, so work begins here and moves only if it looks like lasting.
+_TRIAL_S = 0.4
+_WORTH_PROCESSES_S = 3.0
+
+
+class RunOptions(TypedDict, total=False):
+    """Where work runs and how it is watched. None of these changes a result."""
+
+    workers: int | None
+    """Processes to start; by default one per core. With an executor: how many it has."""
+    scheduler: str | None
+    executor: Executor | None
+    progress: Callable[[int, int], None] | None
+    """Called in the caller's thread with the solves done and their total."""
+    cancel: Cancel | None
+
+
+def fill(ledger: Ledger, options: RunOptions) -> None:
+    if unknown := options.keys() - RunOptions.__optional_keys__:
+        raise TypeError(f"Unexpected argument {min(unknown)!r}.")
+    workers, scheduler, executor = options.get("workers"), options.get("scheduler"), options.get("executor")
+    progress, cancel = options.get("progress"), options.get("cancel")
+    count = core_count() if workers is None else int(_WORKERS.check(workers))
+    if scheduler is not None and (executor or workers):
+        raise InputError("A scheduler brings its own workers: give it without workers or an executor.")
+
+    def keep_going() -> bool:
+        if progress:
+            progress(ledger.done, ledger.total)
+        return ledger.done < ledger.total and not (cancel and cancel.is_set())
+
+    def run_in(place: AbstractContextManager[Pool], while_true: Callable[[], bool] = lambda: True) -> None:
+        with place as pool:
+            _hand_out(ledger, pool, lambda: keep_going() and while_true())
+
+    if not keep_going():
+        return
+    if executor is not None:
+        run_in(nullcontext(Pool(executor, count + 1)))
+    elif scheduler is not None:
+        run_in(dask_pool(scheduler))
+    else:
+        load_kernels()  # Or each worker would compile them.
+        if count == 1:
+            run_in(thread_pool())
+        elif workers is None:
+            run_in(thread_pool(), _looks_short(ledger))
+        if keep_going():
+            run_in(process_pool(count))
+
+
+def _looks_short(ledger: Ledger) -> Callable[[], bool]:
+    started, done_before = time.perf_counter(), ledger.done
+
+    def looks_short() -> bool:
+        elapsed_s, done = time.perf_counter() - started, ledger.done - done_before
+        return elapsed_s < _TRIAL_S or elapsed_s * (ledger.total - ledger.done) < _WORTH_PROCESSES_S * done
+
+    return looks_short
+
+
+def _hand_out(ledger: Ledger, pool: Pool, keep_going: Callable[[], bool]) -> None:
+    """Jobs take turns, so a sweep that is stopped early has something at every point."""
+    waiting = deque(ledger.missing())
+    sizes = [1] * len(ledger.jobs)
+    running: dict[Future[Batch], tuple[int, range]] = {}
+    try:
+        while keep_going():
+            while waiting and len(running) < pool.in_flight:
+                index, stretch = waiting.popleft()
+                wanted, rest = stretch[: sizes[index]], stretch[sizes[index] :]
+                running[pool.executor.submit(solve_batch, ledger.jobs[index], wanted, pool.stop)] = (
+                    index,
+                    wanted,
+                )
+                if rest:
+                    waiting.append((index, rest))
+            for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
+                index, wanted = running.pop(future)
+                batch = _outcome(future)
+                if solved := len(batch.rows):
+                    ledger.record(index, batch)
+                    sizes[index] = max(round(BATCH_S * solved / max(batch.seconds, 1e-4)), 1)
+                if rest := wanted[solved:]:
+                    waiting.append((index, rest))
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _outcome(future: Future[Batch]) -> Batch:
+    try:
+        return future.result()
+    except EhcoreError:
+        raise
+    except Exception as error:
+        raise SolverError(f"A worker stopped with {type(error).__name__}: {error}") from error

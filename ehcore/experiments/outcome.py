@@ -1,0 +1,162 @@
+"""A sweep's results, as tables."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ehcore.experiments.axes import value_text
+from ehcore.experiments.estimates import Estimate
+from ehcore.experiments.metrics import METRICS, check_metric
+from ehcore.experiments.plan import Plan, point_text
+from ehcore.experiments.trials import NETWORK_COLUMNS, STATUSES, TRANSMITTER_COLUMNS
+from ehcore.io.writing import csv_bytes
+from ehcore.model.arrays import Floats, Ints
+from ehcore.model.scenario import default_labels
+
+COUNTS = ("proven", "unproven", *STATUSES[2:])
+"""The summary's name for each status."""
+_WARNINGS = {
+    "time_limit": "reached the time limit unproven. Their best schedules are in the means",
+    "infeasible": "had no schedule within the waste cap. The means leave them out",
+    "refused": "were refused. The means leave them out",
+    "failed": "failed. The means leave them out",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """`table`, `summary`, `notes`, `complete` and `to_csv` are public. See docs/experiments.md."""
+
+    plan: Plan
+    rows: Floats = field(repr=False)
+    """Points × policies × realisations × columns; NaN where there is nothing."""
+    reasons: dict[tuple[int, int, int], str] = field(repr=False)
+
+    @property
+    def done(self) -> int:
+        return int(self._counts.sum())
+
+    @property
+    def complete(self) -> bool:
+        return self.done == self.plan.solves
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row per point, policy and realisation."""
+        points, policies, realisations = places = np.nonzero(~np.isnan(self.rows[..., 0]))
+        rows = self.rows[places]
+        columns = self._keys(points, policies) | {"realisation": realisations}
+        columns["status"] = np.array(STATUSES)[rows[:, 0].astype(int)]
+        columns |= dict(zip(NETWORK_COLUMNS[1:], rows.T[1:], strict=False))
+        for name in TRANSMITTER_COLUMNS:
+            own = rows[:, _columns_of(name)].T
+            columns |= {f"{name}_{label}": values for label, values in zip(self.labels, own, strict=True)}
+        columns["reason"] = [self.reasons.get(place, "") for place in zip(*places, strict=True)]
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row per point and policy: counts by status, then each metric's mean and 95% interval."""
+        columns = self._counted_keys()
+        for metric in METRICS:
+            for label, estimate in self._series(metric).items():
+                name = f"{metric}_{label}" if label else metric
+                for end, values in zip(
+                    ("", "_low", "_high"), (estimate.value, *estimate.interval), strict=True
+                ):
+                    columns[name + end] = values.ravel()
+        return pd.DataFrame(columns)
+
+    def curves(self, *metrics: str) -> pd.DataFrame:
+        """Part of the summary in long form: one row per metric, transmitter, point and policy."""
+        parts = []
+        for metric in metrics:
+            for label, estimate in self._series(metric).items():
+                low, high = estimate.interval
+                numbers = {"mean": estimate.value.ravel(), "low": low.ravel(), "high": high.ravel()}
+                parts.append(pd.DataFrame(self._counted_keys(metric=metric, transmitter=label, **numbers)))
+        return pd.concat(parts, ignore_index=True)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Everything that the means alone would hide."""
+        notes = []
+        if not self.complete:
+            notes.append(f"Stopped early, after {self.done:,} of {self.plan.solves:,} solves.")
+        for index, policy in enumerate(self.plan.policies):
+            for status, warning in _WARNINGS.items():
+                places = np.argwhere(self.rows[:, index, :, 0] == STATUSES.index(status))
+                if len(places):
+                    point, realisation = places[0].tolist()
+                    place = point_text({**self.plan.points[point], "realisation": realisation})
+                    reason = self.reasons.get((point, index, realisation))
+                    notes.append(
+                        f"{policy}: {len(places):,} of {self._counts[:, index].sum():,} solves {warning}. "
+                        f"The first is at {place}" + (f": {reason}" if reason else ".")
+                    )
+        return tuple(notes)
+
+    def to_csv(self, summary: bool = False) -> bytes:
+        """The table or the summary, with every setting, and the command that runs the sweep again."""
+        return csv_bytes(self.with_settings(self.summary if summary else self.table))
+
+    def with_settings(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Add each row's settings to a table of this sweep. The command is given once, in the first row."""
+        plan = self.plan
+        settings = pd.DataFrame(
+            asdict(settings) | {"distance_m": " ".join(map(value_text, settings.distances_m))} | point
+            for point, settings in zip(plan.points, plan.point_settings, strict=True)
+        ).assign(time_limit=plan.time_limit_s, wanted_gap=plan.gap)
+        varied = [axis.name for axis in plan.axes]
+        merged = frame.merge(settings, "left", varied) if varied else frame.merge(settings, "cross")
+        return merged.assign(command=pd.Series([plan.command]).reindex(merged.index))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return default_labels(self.plan.most_transmitters)
+
+    def estimate(self, metric: str) -> Estimate:
+        """Points × policies, and × transmitters for a metric that each of them has."""
+        if check_metric(metric) in NETWORK_COLUMNS:
+            return Estimate.mean_of(self.rows[..., NETWORK_COLUMNS.index(metric)])
+        if metric in TRANSMITTER_COLUMNS:
+            return Estimate.mean_of(self.rows[..., _columns_of(metric)].swapaxes(-1, -2))
+        rates = self.estimate("rate")
+        if metric == "rate_ratio":
+            last = np.array([settings.transmitters - 1 for settings in self.plan.point_settings])
+            return rates[:, :, 0] / rates.pick(np.broadcast_to(last[:, None], self.rows.shape[:2]))
+        worst = np.nan_to_num(rates.value, nan=np.inf).argmin(axis=-1)
+        best = np.nan_to_num(rates.value, nan=-np.inf).argmax(axis=-1)
+        return rates.pick(worst) / rates.pick(best)
+
+    def _series(self, metric: str) -> dict[str, Estimate]:
+        estimate = self.estimate(metric)
+        if metric not in TRANSMITTER_COLUMNS:
+            return {"": estimate}
+        return {label: estimate[:, :, index] for index, label in enumerate(self.labels)}
+
+    @cached_property
+    def _counts(self) -> Ints:
+        return (self.rows[..., :1] == np.arange(len(STATUSES))).sum(axis=2)
+
+    def _keys(self, points: Ints, policies: Ints) -> dict[str, object]:
+        plan = self.plan
+        varied = {axis.name: np.array([point[axis.name] for point in plan.points]) for axis in plan.axes}
+        methods, objectives = np.array(plan.policies)[policies].T
+        return {name: values[points] for name, values in varied.items()} | {
+            "method": methods,
+            "objective": objectives,
+        }
+
+    def _counted_keys(self, **between: object) -> dict[str, object]:
+        counts = self._counts.reshape(-1, len(COUNTS))
+        keys = self._keys(*np.indices(self.rows.shape[:2]).reshape(2, -1))
+        return (
+            keys | between | {"realisations": counts.sum(axis=1)} | dict(zip(COUNTS, counts.T, strict=True))
+        )
+
+
+def _columns_of(name: str) -> slice:
+    return slice(len(NETWORK_COLUMNS) + TRANSMITTER_COLUMNS.index(name), None, len(TRANSMITTER_COLUMNS))

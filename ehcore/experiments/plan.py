@@ -1,0 +1,148 @@
+"""A sweep as checked, plain data: what varies, which policies, how many realisations."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from ehcore.errors import InputError
+from ehcore.experiments.axes import MAX_POINTS, Axis, make_axis, settings_at, value_text
+from ehcore.methods import find_method
+from ehcore.model.parameters import Parameter
+from ehcore.model.result import OBJECTIVES, Objective
+from ehcore.model.settings import Settings, generate_scenario
+from ehcore.solving import _GAP, _TIME_LIMIT, DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
+
+MAX_SOLVES = 1_000_000
+MAX_TRANSMITTER_SOLVES = 8_000_000
+"""Solves × transmitters: each solve keeps three numbers per transmitter."""
+DEFAULT_REALISATIONS = 300
+REALISATIONS = Parameter(
+    "realisations", "N", "Realisations", "", "Random draws at each point.", 1, MAX_SOLVES, whole=True
+)
+
+Vary = Mapping[str, Iterable[float | None] | str]
+Policies = Iterable[str | tuple[str, str]] | str
+
+
+class Policy(NamedTuple):
+    method: str
+    objective: Objective
+
+    def __str__(self) -> str:
+        return f"{self.method}:{self.objective}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Make one with `plan_sweep`. The points are every combination of the axes' values, the last fastest."""
+
+    axes: tuple[Axis, ...]
+    policies: tuple[Policy, ...]
+    realisations: int
+    settings: Settings
+    time_limit_s: float
+    gap: float
+
+    def __post_init__(self) -> None:
+        vars(self)["realisations"] = REALISATIONS.check(self.realisations)
+        names = [axis.name for axis in self.axes]
+        if len(set(names)) < len(names):
+            raise InputError(f"{max(names, key=names.count)} is varied twice.")
+        if (points := math.prod(self.shape)) > MAX_POINTS:
+            raise InputError(f"The sweep has {points:,} points, more than the limit of {MAX_POINTS:,}.")
+        limit = min(MAX_SOLVES, MAX_TRANSMITTER_SOLVES // self.most_transmitters)
+        if self.solves > limit:
+            raise InputError(
+                f"The sweep has {self.solves:,} solves (points × policies × realisations), more than the "
+                f"limit of {limit:,}. Split it into runs with different seeds."
+            )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis.values) for axis in self.axes)
+
+    @property
+    def solves(self) -> int:
+        return math.prod(self.shape) * len(self.policies) * self.realisations
+
+    @cached_property
+    def points(self) -> list[dict[str, float]]:
+        names = [axis.name for axis in self.axes]
+        combinations = product(*(axis.values for axis in self.axes))
+        return [dict(zip(names, values, strict=True)) for values in combinations]
+
+    @cached_property
+    def point_settings(self) -> list[Settings]:
+        return [self._checked_settings(point) for point in self.points]
+
+    @property
+    def most_transmitters(self) -> int:
+        return max(settings.transmitters for settings in self.point_settings)
+
+    @property
+    def command(self) -> str:
+        """The command line that runs this sweep. No word of it needs quoting."""
+        words = ["ehcore sweep"]
+        words += [f"--vary {axis.name}={','.join(map(value_text, axis.values))}" for axis in self.axes]
+        words += ["--policy", *map(str, self.policies), f"--realisations {self.realisations}"]
+        for item in fields(Settings):
+            value, flag = getattr(self.settings, item.name), "--" + item.name.replace("_", "-")
+            if value == item.default and item.name != "seed":
+                continue
+            if isinstance(value, tuple):
+                words += [flag, *map(value_text, value)]
+            else:
+                words.append(flag if item.name == "allow_idle" else f"{flag}={value_text(value)}")
+        return " ".join([*words, f"--time-limit={self.time_limit_s!r}", f"--gap={self.gap!r}"])
+
+    def _checked_settings(self, point: dict[str, float]) -> Settings:
+        try:
+            settings = settings_at(self.settings, point)
+            generate_scenario(replace(settings, slots=1))  # Only a scenario checks batteries and pilots.
+        except InputError as error:
+            if not point:
+                raise
+            raise InputError(f"At {point_text(point)}: {error}") from None
+        return settings
+
+
+def point_text(point: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value_text(value)}" for name, value in point.items())
+
+
+def plan_sweep(
+    vary: Vary | None = None,
+    policies: Policies = "auto",
+    realisations: int = DEFAULT_REALISATIONS,
+    settings: Settings | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT_S,
+    gap: float = DEFAULT_GAP,
+) -> Plan:
+    """Check the arguments of `sweep`, without solving anything."""
+    if not isinstance(vary, Mapping | None):
+        raise InputError(f"vary must map settings to values, such as {{'alpha': [2, 3]}}, not {vary!r}.")
+    if not isinstance(settings, Settings | None):
+        raise InputError(f"settings must be a Settings, not {type(settings).__name__}.")
+    axes = tuple(make_axis(name, values) for name, values in (vary or {}).items())
+    limits = math.inf if time_limit is None else _TIME_LIMIT.check(time_limit), _GAP.check(gap)
+    return Plan(axes, parse_policies(policies), realisations, settings or Settings(), *limits)
+
+
+def parse_policies(policies: Policies) -> tuple[Policy, ...]:
+    """Each is `"method:objective"`, a pair of the two, or a method alone for both objectives."""
+    found: list[Policy] = []
+    for policy in (
+        policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
+    ):
+        text = ":".join(map(str, policy)) if isinstance(policy, tuple | list) else str(policy)
+        method, _, wanted = text.partition(":")
+        find_method(method)
+        if wanted not in ("", *OBJECTIVES):
+            raise InputError(f"The objective in the policy {text!r} must be sum or min.")
+        found += [Policy(method, objective) for objective in OBJECTIVES if wanted in ("", objective)]
+    if not found:
+        raise InputError("A sweep needs at least one policy, such as auto:sum.")
+    return tuple(dict.fromkeys(found))

@@ -1,0 +1,76 @@
+"""Where batches run: a thread of this process, local processes, or a Dask cluster."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import loky
+
+from ehcore.errors import InputError
+
+_CONNECT_S = 10
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Pool(NamedTuple):
+    executor: Executor
+    in_flight: int
+    """How many batches to keep submitted."""
+    stop: threading.Event | None = None
+    """Ends a running solve. Only a thread can be handed one."""
+
+
+def core_count() -> int:
+    """The cores that this process may use, which in a container may be fewer than the machine's."""
+    return loky.cpu_count()
+
+
+@contextmanager
+def thread_pool() -> Iterator[Pool]:
+    """Solving in a second thread leaves the caller's free to report progress and hear Ctrl-C."""
+    stop = threading.Event()
+    with ThreadPoolExecutor(1, "ehcore-sweep") as executor:
+        try:
+            yield Pool(executor, 1, stop)
+        finally:
+            stop.set()
+
+
+@contextmanager
+def process_pool(workers: int) -> Iterator[Pool]:
+    """Unlike the standard library's, loky's workers never import the user's script, so it needs no guard."""
+    executor = loky.ProcessPoolExecutor(
+        workers,
+        timeout=60,  # Workers whose parent was killed then end by themselves.
+        initializer=_leave_ctrl_c_to_the_parent,
+        env=_ONE_THREAD,
+    )
+    try:
+        yield Pool(executor, 2 * workers)
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def dask_pool(address: str) -> Iterator[Pool]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('A scheduler needs Dask. Install it with: pip install "ehcore[dask]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_S)
+        except TimeoutError:
+            raise InputError(f"The Dask scheduler at {address} has no workers.") from None
+        yield Pool(client.get_executor(pure=False), 2 * sum(client.nthreads().values()))

@@ -1,0 +1,89 @@
+"""A sweep together with what to plot from it and what to say about it, and the ready-made ones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from ehcore.errors import InputError
+from ehcore.experiments.axes import make_axis, value_text, variable_title
+from ehcore.experiments.plan import Plan, plan_sweep
+from ehcore.model.settings import Settings
+
+_SETTINGS = tuple(item.name for item in fields(Settings))
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    plan: Plan
+    metrics: tuple[str, ...]
+    look_for: str
+    assumptions: tuple[str, ...] = ()
+    changes: tuple[str, ...] = ()
+    """What the user has changed. The texts describe the study without those changes."""
+
+    @property
+    def varied(self) -> tuple[str, ...]:
+        """The settings that the axes decide, and that `adjusted` therefore refuses."""
+        names = tuple(axis.name for axis in self.plan.axes)
+        return (*names, "distance_m") if "transmitters" in names else names
+
+    def adjusted(
+        self, realisations: int | None = None, values: Iterable[float] | str | None = None, **settings: Any
+    ) -> "Study":
+        """The same study with other realisations, other `values` on its horizontal axis, or other settings."""
+        old = self.plan
+        for name in settings:
+            if name in self.varied or name not in _SETTINGS:
+                raise InputError(f"{name} is not a fixed setting of “{self.title}”.")
+        axes = old.axes if values is None else (make_axis(old.axes[0].name, values), *old.axes[1:])
+        plan = replace(
+            old,
+            axes=axes,
+            realisations=old.realisations if realisations is None else realisations,
+            settings=replace(old.settings, **settings),
+        )
+        changes = [name for name in settings if getattr(plan.settings, name) != getattr(old.settings, name)]
+        changes += ["realisations"] * (plan.realisations != old.realisations)
+        changes += [f"the values of {axes[0].name}"] * (axes != old.axes)
+        return replace(self, plan=plan, changes=tuple(dict.fromkeys((*self.changes, *changes))))
+
+    @property
+    def caption(self) -> tuple[str, ...]:
+        """What to print under the chart: the settings in force, the assumptions and the user's changes."""
+        changed = f"Changed: {', '.join(self.changes)}. The description is of the original settings."
+        return (describe(self.plan), *self.assumptions, *[changed] * bool(self.changes))
+
+
+def describe(plan: Plan) -> str:
+    """Every setting in force, in words."""
+    parts = [f"{axis.title}: {', '.join(map(value_text, axis.values))}" for axis in plan.axes]
+    varied = {axis.name for axis in plan.axes}
+    varied |= {"harvest_min_mj", "harvest_max_mj"} if "harvest_mj" in varied else set()
+    for name in _SETTINGS:
+        value = getattr(plan.settings, name)
+        if name == "distance_m":
+            distances = ", ".join(f"{distance_m:.3g}" for distance_m in plan.settings.distances_m)
+            spread = value is None and "transmitters" in varied
+            parts.append(f"Distances (m): {'10·k/K' if spread else distances}")
+        elif name not in varied and value is not None and (value or name not in ("allow_idle", "pilot_mw")):
+            parts.append(f"{variable_title(name)}: {value_text(value)}")
+    return f"Means of {plan.realisations:,} realisations, with 95% intervals. {'; '.join(parts)}."
+
+
+PRESETS = {
+    "battery": Study(
+        "Rate against battery size",
+        plan_sweep({"battery_mj": [2, 3, 4, 6, 8, 12, 16]}, settings=Settings(slots=8)),
+        ("sum_rate", "rate"),
+        "Where a curve flattens, a larger battery buys nothing more.",
+        ("The smallest battery just holds the initial charge.",),
+    ),
+    "waste": Study(
+        "Rate against the waste cap",
+        plan_sweep({"max_waste_mj": "0:21:3"}, settings=Settings(slots=6, allow_idle=True)),
+        ("sum_rate", "rate"),
+        "A tight cap gives slots to whoever misses least energy, or to nobody, instead of the best channel.",
+        ("Slots may stay empty. With unlimited batteries every realisation can then meet every cap.",),
+    ),
+}

@@ -1,0 +1,89 @@
+"""`sweep`: Monte Carlo comparisons of policies over any settings."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from typing import Unpack
+
+import numpy as np
+
+from ehcore.experiments.checkpoint import keep_checkpoint
+from ehcore.experiments.dispatch import RunOptions, fill
+from ehcore.experiments.ledger import Ledger
+from ehcore.experiments.outcome import SweepResult
+from ehcore.experiments.plan import DEFAULT_REALISATIONS, Plan, Policies, Policy, Vary, plan_sweep
+from ehcore.experiments.trials import Job, row_length
+from ehcore.model.settings import Settings
+from ehcore.solving import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Cancel
+
+CheckpointPath = str | os.PathLike[str] | None
+
+
+def sweep(
+    vary: Vary | None = None,
+    policies: Policies = "auto",
+    realisations: int = DEFAULT_REALISATIONS,
+    settings: Settings | None = None,
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT_S,
+    gap: float = DEFAULT_GAP,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    checkpoint: CheckpointPath = None,
+    progress: Callable[[int, int], None] | None = None,
+    cancel: Cancel | None = None,
+) -> SweepResult:
+    """Solve random scenarios under each policy, at every combination of the values in `vary`.
+
+    `vary` maps settings to values, such as `{"alpha": [2, 3, 4]}`; the rest come from `settings`. A policy
+    is `"method:objective"`, or a method alone for both objectives. Realisation n is always
+    `generate_scenario(settings, n)`, so points and policies share their random numbers. `time_limit` and
+    `gap` apply to each solve.
+
+    Work runs on every core, unless `workers`, a Dask `scheduler` address or an `executor` is given.
+    `progress` receives the solves done and their total. Setting `cancel` returns the finished part. With
+    a `checkpoint` file, the same call later resumes from there.
+    """
+    plan = plan_sweep(vary, policies, realisations, settings, time_limit, gap)
+    options = RunOptions(workers=workers, scheduler=scheduler, executor=executor, progress=progress)
+    options["cancel"] = cancel
+    return run_plan(plan, checkpoint, **options)
+
+
+def run_plan(plan: Plan, checkpoint: CheckpointPath = None, **options: Unpack[RunOptions]) -> SweepResult:
+    return run_plans([plan], checkpoint, **options)[0]
+
+
+def run_plans(
+    plans: Sequence[Plan], checkpoint: CheckpointPath = None, **options: Unpack[RunOptions]
+) -> list[SweepResult]:
+    """Run several sweeps as one. What they have in common is solved once."""
+    wanted: dict[Job, dict[Policy, None]] = {}
+    for plan in plans:
+        for job in _bare_jobs(plan):
+            wanted.setdefault(job, {}).update(dict.fromkeys(plan.policies))
+    ledger = Ledger([job._replace(policies=tuple(policies)) for job, policies in wanted.items()])
+    name = "; ".join(plan.command for plan in plans)
+    with nullcontext() if checkpoint is None else keep_checkpoint(checkpoint, name, ledger):
+        fill(ledger, options)
+    indices = {job: index for index, job in enumerate(wanted)}
+    return [_collect(plan, ledger, [indices[job] for job in _bare_jobs(plan)]) for plan in plans]
+
+
+def _bare_jobs(plan: Plan) -> list[Job]:
+    return [Job(settings, plan.realisations, plan.time_limit_s, plan.gap) for settings in plan.point_settings]
+
+
+def _collect(plan: Plan, ledger: Ledger, jobs: list[int]) -> SweepResult:
+    shape = (len(jobs), len(plan.policies), plan.realisations, row_length(plan.most_transmitters))
+    rows, reasons = np.full(shape, np.nan), {}
+    for point, job in enumerate(jobs):
+        places = [ledger.jobs[job].policies.index(policy) for policy in plan.policies]
+        found = ledger.rows[job][:, places].swapaxes(0, 1)
+        rows[point, ..., : found.shape[-1]] = found
+        for (realisation, place), reason in ledger.reasons[job].items():
+            if place in places:
+                reasons[point, places.index(place), realisation] = reason
+    return SweepResult(plan, rows, reasons)

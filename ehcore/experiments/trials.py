@@ -1,0 +1,91 @@
+"""What a worker does: solve a few realisations of one point, and reduce each result to a row of numbers."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from ehcore.errors import InfeasibleError, SolverError, UnsupportedError
+from ehcore.experiments.plan import Policy
+from ehcore.model.arrays import Floats
+from ehcore.model.result import Result
+from ehcore.model.settings import Settings, generate_scenario
+from ehcore.solving import Cancel, solve
+
+STATUSES = ("optimal", "time_limit", "heuristic", "infeasible", "refused", "failed")
+NETWORK_COLUMNS = (
+    *("status", "value", "bound", "gap", "sum_rate", "min_rate", "mean_rate"),
+    *("fairness", "jain", "waste_mj", "overflow_mj", "empty_slots"),
+)
+TRANSMITTER_COLUMNS = ("rate", "slots", "power_mw")
+"""These follow the network's columns, transmitter by transmitter, so a smaller K only shortens the row."""
+BATCH_S = 0.2
+
+
+class Job(NamedTuple):
+    """One point of a sweep. Every policy sees the same scenarios."""
+
+    settings: Settings
+    realisations: int
+    time_limit_s: float
+    gap: float
+    policies: tuple[Policy, ...] = ()
+
+    def blank(self, realisations: int) -> Floats:
+        return np.full((realisations, len(self.policies), row_length(self.settings.transmitters)), np.nan)
+
+
+class Batch(NamedTuple):
+    first: int
+    rows: Floats
+    """Realisations × policies × columns. The status is an index into STATUSES."""
+    reasons: list[tuple[int, int, str]]
+    """Realisation, policy and message of each solve that gave no schedule."""
+    seconds: float
+
+
+def row_length(transmitters: int) -> int:
+    return len(NETWORK_COLUMNS) + len(TRANSMITTER_COLUMNS) * transmitters
+
+
+def solve_batch(job: Job, wanted: range, cancel: Cancel | None = None) -> Batch:
+    """Solve the first of the wanted realisations, and as many more as fit in a short turn."""
+    started = time.perf_counter()
+    rows, reasons, done = job.blank(len(wanted)), [], 0
+    for realisation in wanted:
+        scenario = generate_scenario(job.settings, realisation)
+        for index, (method, objective) in enumerate(job.policies):
+            try:
+                result = solve(scenario, objective, method, job.time_limit_s, job.gap, cancel=cancel)
+                if result.status != "cancelled":
+                    rows[done, index] = _row(result)
+            except (InfeasibleError, UnsupportedError, SolverError) as error:
+                rows[done, index, 0] = STATUSES.index(_status_of(error))
+                reasons.append((realisation, index, str(error)))
+        # A solve that was cut short would make the sweep depend on when that happened.
+        if (cancel and cancel.is_set()) or np.isnan(rows[done, :, 0]).any():
+            break
+        done += 1
+        if time.perf_counter() - started > 1.5 * BATCH_S:
+            break
+    kept_reasons = [reason for reason in reasons if reason[0] in wanted[:done]]
+    return Batch(wanted.start, rows[:done], kept_reasons, time.perf_counter() - started)
+
+
+def _status_of(error: Exception) -> str:
+    if isinstance(error, InfeasibleError):
+        return "infeasible"
+    return "refused" if isinstance(error, UnsupportedError) else "failed"
+
+
+def _row(result: Result) -> list[float | None]:
+    rates = result.rates.tolist()
+    slots = result.airtime.sum(axis=1).tolist()
+    power_mw = (result.airtime * result.power_mw).sum(axis=1).tolist()
+    sum_rate = float(result.rates.sum())
+    return [
+        *(STATUSES.index(result.status), result.value, result.bound, result.gap),
+        *(sum_rate, min(rates), sum_rate / len(rates), result.fairness, result.jain),
+        *(result.waste_mj, result.overflow_mj.sum(), np.count_nonzero(~result.airtime.any(axis=0))),
+        *(number for own in zip(rates, slots, power_mw, strict=True) for number in own),
+    ]

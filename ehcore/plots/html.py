@@ -1,0 +1,72 @@
+"""Standalone HTML pages that open offline. All text is escaped, so it shows as typed."""
+
+from collections.abc import Iterable
+from html import escape
+from itertools import count
+from typing import NamedTuple
+from urllib.parse import quote
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Links(NamedTuple):
+    """A line of links to files beside the page: text to file name."""
+
+    targets: dict[str, str]
+
+
+Block = str | Heading | Links | pd.DataFrame | go.Figure
+
+_STYLE = """
+body { font: 17px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 68rem;
+       margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.7rem } h2 { font-size: 1.25rem; margin: 1.6rem 0 0.3rem } p { margin: 0.5rem 0 }
+a { color: #0060a0; margin-right: 1rem } .table { overflow-x: auto; margin: 1rem 0 }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: 0.25rem 0.7rem; border-bottom: 1px solid #ddd; text-align: left }
+"""
+_CHART_CONFIG = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
+
+
+def plotly_script() -> bytes:
+    """The file that `script_file` should name."""
+    return get_plotlyjs().encode()
+
+
+def html_page(title: str, blocks: Iterable[Block], script_file: str | None = None) -> bytes:
+    """A page of paragraphs (strings), headings, links, tables and charts.
+
+    plotly.js, about 5 MB, goes inside the page unless several pages share it as `script_file`.
+    """
+    blocks, numbers = list(blocks), count(1)
+    script = ""
+    if any(isinstance(block, go.Figure) for block in blocks):
+        script = f'<script src="{quote(script_file)}">' if script_file else f"<script>{get_plotlyjs()}"
+        script += "</script>"
+    body = "\n".join(_render(block, next(numbers)) for block in blocks)
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style>{script}</head>\n"
+        f"<body><h1>{escape(title)}</h1>\n{body}\n</body></html>\n"
+    ).encode(errors="replace")
+
+
+def _render(block: Block, number: int) -> str:
+    if isinstance(block, str):
+        return f"<p>{escape(block)}</p>"
+    if isinstance(block, Heading):
+        return f"<h2>{escape(block.text)}</h2>"
+    if isinstance(block, Links):
+        links = (f'<a href="{quote(name)}">{escape(text)}</a>' for text, name in block.targets.items())
+        return f"<p>{' '.join(links)}</p>"
+    if isinstance(block, pd.DataFrame):
+        table = block.to_html(index=False, na_rep="", float_format="{:.6g}".format, border=0)
+        return f'<div class="table">{table}</div>'
+    return block.to_html(_CHART_CONFIG, include_plotlyjs=False, full_html=False, div_id=f"chart-{number}")

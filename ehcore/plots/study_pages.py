@@ -1,0 +1,44 @@
+"""Sweeps and the paper's figures as files that open offline."""
+
+from collections.abc import Iterator, Mapping
+
+from ehcore.experiments.outcome import SweepResult
+from ehcore.experiments.studies import Study
+from ehcore.io.writing import csv_bytes
+from ehcore.plots.html import Block, Heading, Links, html_page, plotly_script
+from ehcore.plots.sweeps import plot_sweep
+
+INDEX_FILE = "index.html"
+_SCRIPT_FILE = "plotly.min.js"
+_SOURCE = (
+    "Each figure is computed afresh from the settings in section VIII of the paper. Where its text gives "
+    "no value, the choice is stated under the figure."
+)
+
+
+def study_blocks(study: Study, result: SweepResult) -> list[Block]:
+    chart = plot_sweep(result, study.metrics)
+    return [study.look_for, chart, *result.notes, *study.caption, f"To run it again: {result.plan.command}"]
+
+
+def study_csv(study: Study, result: SweepResult) -> bytes:
+    """The plotted numbers, with their settings."""
+    return csv_bytes(result.with_settings(result.curves(*study.metrics)))
+
+
+def figure_files(
+    figures: Mapping[int, Study], results: Mapping[int, SweepResult]
+) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file: a page and a CSV per figure, their shared script and an index."""
+    yield _SCRIPT_FILE, plotly_script()
+    index: list[Block] = [_SOURCE]
+    for number, study in figures.items():
+        title, page, data = f"Fig. {number}. {study.title}", f"fig{number:02}.html", f"fig{number:02}.csv"
+        blocks = [
+            *study_blocks(study, results[number]),
+            Links({"Data (CSV)": data, "All figures": INDEX_FILE}),
+        ]
+        yield data, study_csv(study, results[number])
+        yield page, html_page(title, blocks, _SCRIPT_FILE)
+        index += [Heading(title), study.look_for, Links({"Chart": page, "Data (CSV)": data})]
+    yield INDEX_FILE, html_page("The paper's figures", index)
