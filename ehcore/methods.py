@@ -51,9 +51,9 @@ METHODS = {method.name: method for method in (
     Method("rounding", "the paper's Algorithm 2: relax, then round",
            "ehcore.baselines.rounding:solve_rounding", exact=False, refuses=_DEVICE, most_cells=4_000),
     Method("ju-zhang", "myopic: all harvest, then take turns, within every slot",
-           "ehcore.baselines.ju_zhang:solve_ju_zhang", exact=False, refuses=_DEVICE),
+           "ehcore.baselines.ju_zhang:solve_ju_zhang", exact=False, refuses=("max_waste_mj",)),
     Method("kang", "myopic: as ju-zhang, but each harvests until its turn",
-           "ehcore.baselines.kang:solve_kang", exact=False, refuses=_DEVICE),
+           "ehcore.baselines.kang:solve_kang", exact=False, refuses=("max_waste_mj",)),
     Method("online", "causal: decides each slot without knowing the future",
            "ehcore.baselines.online:solve_online", exact=False, refuses=("max_waste_mj",)),
 )}

@@ -21,7 +21,8 @@ _MOST_SHARE = 0.55
 _LEAST_SHARE = 1e-4
 # For the sum-rate, shares in proportion to energy × gain would be best if channels never changed.
 _SHARE_POWER = 0.6
-_FIRST_SLOT_ROUNDS = 6
+# Shares settle over a few rounds. Far from the deadline they drift so slowly that one round a slot keeps up.
+_ROUNDS, _FAR_SLOTS = 3, 100
 
 
 class _Network(NamedTuple):
@@ -150,7 +151,7 @@ def _play(
             owner = slot % count
             spend_mj[slot] = network.charge_mj[owner] if gain[owner, slot] > 0 else 0.0
         else:
-            for _ in range(_FIRST_SLOT_ROUNDS if slot == 0 else 1):
+            for _ in range(1 if 0 < slot < slots - _FAR_SLOTS else _ROUNDS):
                 _appraise(gain, expected, slot, network)
                 _revise_shares(network, slots - slot, fairness > 0, most_share)
             owner = _highest_bidder(network, fairness, allow_idle)
