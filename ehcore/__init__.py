@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from ehcore.experiments.outcome import SweepResult
     from ehcore.experiments.sweeps import sweep
     from ehcore.io.scenario_csv import read_scenario, write_scenario
+    from ehcore.io.traces.building import scenario_from_traces
+    from ehcore.io.traces.reading import read_trace
+    from ehcore.io.traces.trace import Trace
     from ehcore.model.result import Result
     from ehcore.model.scenario import Scenario
     from ehcore.model.settings import Settings, generate_scenario
@@ -34,9 +37,12 @@ _HOMES = {
     "Settings": "model.settings",
     "SolverError": "errors",
     "SweepResult": "experiments.outcome",
+    "Trace": "io.traces.trace",
     "UnsupportedError": "errors",
     "generate_scenario": "model.settings",
     "read_scenario": "io.scenario_csv",
+    "read_trace": "io.traces.reading",
+    "scenario_from_traces": "io.traces.building",
     "solve": "solving",
     "sweep": "experiments.sweeps",
     "write_scenario": "io.scenario_csv",
@@ -52,9 +58,12 @@ __all__ = [
     "Settings",
     "SolverError",
     "SweepResult",
+    "Trace",
     "UnsupportedError",
     "generate_scenario",
     "read_scenario",
+    "read_trace",
+    "scenario_from_traces",
     "solve",
     "sweep",
     "write_scenario",

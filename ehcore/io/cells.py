@@ -60,7 +60,9 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
 
 def parse_numbers(cells: Sequence[str], decimal_mark: str = ".") -> Floats:
     """`parse_number` for a whole column, with NaN for infinities too."""
-    numbers = _plain_numbers(cells, decimal_mark)
+    # A column of few values, such as a setting, is quicker to look up than to parse.
+    repetitive = len(cells) > 1000 and len(set(cells[:: len(cells) // 500])) < 100
+    numbers = None if repetitive else _plain_numbers(cells, decimal_mark)
     if numbers is None:
         known = {text: parse_number(text, decimal_mark) for text in set(cells)}
         numbers = np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))

@@ -65,13 +65,16 @@ class ScenarioCells:
                 f"{self._place('slot', at)}: slot {slots[at]} of {quoted(labels[owners[at]])} is already "
                 f"in row {self.rows[grid[places[at]]]}."
             )
-        if (holes := np.flatnonzero(grid == len(slots))).size:
-            owner, slot = divmod(int(holes[0]), count)
+        holes = grid.reshape(len(labels), count) == len(slots)
+        if holes.any():
+            # The transmitter with fewest rows is the likeliest culprit: a misspelt label, or a row of totals.
+            owner = int(holes.sum(axis=1).argmax())
+            slot = int(holes[owner].argmax())
             own = np.flatnonzero(owners == owner)
             near = own[np.abs(slots[own] - slot - first).argmin()]
             raise InputError(
-                f"{self._place('slot', near)}: {quoted(labels[owner])} has slot {slots[near]} here, but no row "
-                f"for slot {slot + first}. Every transmitter needs slots {first} to {slots.max()} "
+                f"{self._place('slot', near)}: {quoted(labels[owner])} has slot {slots[near]} here, but "
+                f"no row for slot {slot + first}. Every transmitter needs slots {first} to {slots.max()} "
                 f"(the highest is in row {self.rows[slots.argmax()]})."
             )
         return grid.reshape(len(labels), count)

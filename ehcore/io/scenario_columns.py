@@ -55,7 +55,8 @@ def find_header(table: Table) -> Header:
         if key in _NAMES:
             if (earlier := indices.setdefault(_NAMES[key], index)) != index:
                 raise InputError(
-                    f"{table.name}, row {number}: columns {earlier + 1} and {index + 1} are both {_NAMES[key]}."
+                    f"{table.name}, row {number}: columns {earlier + 1} and {index + 1} "
+                    f"are both {_NAMES[key]}."
                 )
         elif key not in _RESULT_KEYS and not _INDEX_KEY.fullmatch(key):
             unknown.append(cell)

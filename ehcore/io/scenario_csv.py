@@ -69,7 +69,7 @@ def _read_cells(table: Table, notices: list[str]) -> ScenarioCells:
         first_row=header.first_data_row,
         width=header.width,
         most_rows=MAX_TRANSMITTERS * MAX_SLOTS + HEAD_ROWS,
-        why=f" of {MAX_TRANSMITTERS} transmitters × {MAX_SLOTS:,} slots",
+        why=f"of {MAX_TRANSMITTERS} transmitters × {MAX_SLOTS:,} slots",
     )
     end = len(rows)
     while end and _is_footnote([column[end - 1] for column in columns]):

@@ -91,14 +91,17 @@ class Table:
     def columns(
         self, indices: Sequence[int], *, first_row: int, width: int, most_rows: int = MAX_ROWS, why: str = ""
     ) -> tuple[Ints, list[list[str]]]:
-        """Row numbers and the chosen columns. Short rows end in blanks; a row wider than `width` is an error."""
+        """Row numbers and the chosen columns. Short rows end in blanks; one over `width` is an error."""
+        too_many = InputError(f"{self.name} has more rows than the limit {why or f'of {most_rows:,}'}.")
+        if self._surely_exceeds(first_row + most_rows):
+            raise too_many
         numbers: list[int] = []
         columns: list[list[str]] = [[] for _ in indices]
         rows = (row for row in self.rows() if row[0] >= first_row)
         while batch := list(islice(rows, _ROWS_AT_ONCE)):
             numbers.extend(number for number, _ in batch)
             if len(numbers) > most_rows:
-                raise InputError(f"{self.name} has more rows than the limit{why}.")
+                raise too_many
             fitted = [row[1] if len(row[1]) == width else self._fitted(row, width) for row in batch]
             everything = list(zip(*fitted, strict=True))
             for column, index in zip(columns, indices, strict=True):
@@ -106,6 +109,16 @@ class Table:
                 # A constant column then holds one string many times, not many copies of it.
                 column.extend(cells[:1] * len(cells) if cells.count(cells[0]) == len(cells) else cells)
         return np.array(numbers, dtype=np.int64), columns
+
+    def _surely_exceeds(self, most_rows: int) -> bool:
+        """Counts the lines that hold a digit, which is far quicker than splitting them."""
+        line_end = b"\r" if b"\r" in self.utf8 else b"\n"
+        if self.utf8.count(line_end) < most_rows:
+            return False
+        # A line with an odd number of quotation marks may be only a part of its row.
+        if b'"' in self.utf8 and re.search(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"', self.utf8):
+            return False
+        return next(islice(re.finditer(rb"\d[^\r\n]*", self.utf8), most_rows, None), None) is not None
 
     def _fitted(self, row: Row, width: int) -> list[str]:
         number, cells = row

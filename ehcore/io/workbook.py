@@ -39,7 +39,7 @@ def read_sheets(name: str, data: bytes) -> dict[str, bytes]:
         raise
     except Exception:  # A damaged workbook makes openpyxl raise errors of a dozen unrelated kinds.
         raise InputError(
-            f"{name} is damaged, or is an archive other than an .xlsx workbook. Save the table as CSV or .xlsx."
+            f"{name} is damaged, or is an archive but not a workbook. Save the table as CSV or .xlsx."
         ) from None
     return {title: text for title, text in sheets.items() if text.strip(b',"\r\n')}
 

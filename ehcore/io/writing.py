@@ -15,7 +15,7 @@ _ROWS_AT_ONCE = 50_000
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """UTF-8, without the index. Numbers keep every bit, missing values are blank, and no text is a formula."""
+    """UTF-8, without the index. Numbers keep every bit, missing values are blank, no text is a formula."""
     parts = [",".join(_text_cell(name) for name in frame.columns).encode(errors="replace")]
     for start in range(0, len(frame), _ROWS_AT_ONCE):
         columns = (_cells(column) for _, column in frame.iloc[start : start + _ROWS_AT_ONCE].items())

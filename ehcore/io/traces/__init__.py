@@ -1,0 +1,1 @@
+"""Measured traces: file → layout → times and values → `Samples` → `Trace` → `Scenario`."""
