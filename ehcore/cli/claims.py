@@ -26,7 +26,7 @@ def _run(options: argparse.Namespace) -> None:
     with run_options(options) as where:
         claims = check_claims(options.realisations, options.seed, **where)
     table = claims_side_by_side(claims)
-    for cells in (table.columns, ["---"] * table.shape[1], *table.to_numpy()):
+    for cells in (list(table), ["---"] * table.shape[1], *table.to_numpy().tolist()):
         say(f"| {' | '.join(map(str, cells))} |")
     if options.out:
         write_atomically(options.out, csv_bytes(claims))

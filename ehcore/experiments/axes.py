@@ -121,7 +121,7 @@ def _parse(name: str, text: str) -> list[float]:
         last, step = rest if len(rest) > 1 else (rest[0], Decimal(1))
         steps = (last - first) / step
         if steps >= 0:
-            return [float(first + index * step) for index in range(int(min(steps, MAX_POINTS)) + 1)]
+            return [float(first + index * step) for index in range(int(steps.min(MAX_POINTS)) + 1)]
     except (ArithmeticError, ValueError):
         pass
     raise InputError(f"Cannot read {text!r} as values of {name}. Write 2,3,5 or first:last:step.")

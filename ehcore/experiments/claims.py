@@ -42,6 +42,8 @@ def claims_side_by_side(claims: pd.DataFrame) -> pd.DataFrame:
         cells = table.setdefault(tuple(heading.values()), heading)
         noise = f"{row['noise_dbm']:g} dBm".replace("-", "−")
         numbers = "{measured:.3g} [{low:.3g}, {high:.3g}]".format_map(row).replace("-", "−")
-        cells[f"At {noise}"] = row["verdict"]
+        partly = 0 < row["points_holding"] < row["points"]
+        remark = " (holds at {points_holding} of {points} points)".format_map(row) if partly else ""
+        cells[f"At {noise}"] = row["verdict"] + remark
         cells[f"Measured at {noise}"] = f"{numbers}, {row['where']}"
     return pd.DataFrame(list(table.values()))

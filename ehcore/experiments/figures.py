@@ -11,6 +11,7 @@ from ehcore.experiments.sweeps import run_plans
 from ehcore.model.settings import Settings
 
 _SLOTS = {"slots": [2, 4, 6, 8, 10]}
+_FEWER_SLOTS = {"slots": [2, 4, 6, 8]}  # For the figures with most solves, so that each takes moments.
 _FOUR_SLOTS = Settings(slots=4)
 _BY_SLOTS = plan_sweep(_SLOTS)
 _BY_ALPHA = plan_sweep({"path_loss_exponent": "2:4:0.5"}, realisations=500, settings=_FOUR_SLOTS)
@@ -35,25 +36,26 @@ FIGURES = {
              "Every rate grows with M. Max-min narrows the gap between the near Tx1 and the far Tx2, "
              "and pays for it in sum-rate.", (_M_RANGE,)),
     5: Study("Ratio of the two rates under max-min", plan_sweep(_SLOTS, "auto:min"), ("rate_ratio",),
-             "Whole slots cannot be shared out evenly when they are few. With more, the ratio falls towards 1.",
+             "Whole slots cannot be shared out evenly when they are few. With more, the ratio nears 1.",
              (_M_RANGE, _AS_FIG_4)),
     6: Study("Rates against path loss", _BY_ALPHA, ("sum_rate", "rate"),
              "Both rates fall as α grows, and the far Tx2 loses the larger share of its own.",
              (_ALPHA_RANGE, _AS_FIG_8)),
     7: Study("Fairness against path loss", _BY_ALPHA, ("fairness_of_means",),
              "Fairness falls as α grows. Max-min stays the fairer policy throughout.",
-             (_ALPHA_RANGE, _AS_FIG_8, "F is the lowest mean rate over the highest, as in the paper's text.")),
+             (_ALPHA_RANGE, _AS_FIG_8, "F is the lowest mean rate over the highest.")),
     8: Study("Transmission slots against path loss", _BY_ALPHA, ("slots",),
              "Compare who gets more slots under each policy. A radio harvests only while it is silent, "
              "so fewer slots can be a favour.", (_ALPHA_RANGE,)),
     9: Study("Transmit power against path loss", _BY_ALPHA, ("power_mw",),
-             "Read this beside Fig. 8: the radio with fewer slots harvests more, and so has more to spend.",
+             "As α grows, the sum-rate optimum gives more power to the near Tx1, and max-min to the far Tx2.",
              (_ALPHA_RANGE, _TOTAL_POWER)),
     10: Study("Rate per transmitter against their number",
-              plan_sweep({"transmitters": "1:8"}, ("auto", "rounding"), settings=_EQUAL_ARRIVALS), ("mean_rate",),
-              "A second radio fills the slots in which the first must harvest. After that, ever more radios "
-              "share the same four slots.",
-              ("The paper's text gives no range of K, so it is our choice.", _AS_FIG_4,
+              plan_sweep({"transmitters": "1:6"}, ("auto", "rounding"), 200, _EQUAL_ARRIVALS),
+              ("mean_rate",),
+              "A lone radio must always transmit, so it never harvests, and a second one helps. After that, "
+              "ever more radios share the same four slots, and rounding collapses as few shares reach ½.",
+              ("The paper's text gives no range of K and no number of realisations, so we chose both.",
                "With K > M the minimum rate is 0 whatever is done; max-min then serves as many as it can.")),
     11: Study("Sum-rate against slot length", _BY_TAU, ("sum_rate",),
               "The same energy carries more bits when it is spent slowly, under either policy.",
@@ -64,13 +66,14 @@ FIGURES = {
     13: Study("Transmission slots against slot length", _BY_TAU, ("slots",),
               "Slot length moves the division of slots only a little: compare the slopes with the intervals.",
               (_TAU_RANGE, _AS_FIG_4)),
-    14: Study("The optimum against rounding", plan_sweep(_SLOTS, ("auto", "rounding")), ("sum_rate",),
+    14: Study("The optimum against rounding", plan_sweep(_FEWER_SLOTS, ("auto", "rounding")), ("sum_rate",),
               "The distance from each optimum to its rounded relaxation is what the cheap Algorithm 2 loses.",
               (_M_RANGE, _AS_FIG_4, "We plot the sum-rate for both objectives.")),
-    15: Study("Sum-rate under channel error", plan_sweep(_SLOTS | {"epsilon": [0, 0.1, 0.3]}), ("sum_rate",),
+    15: Study("Sum-rate under channel error", plan_sweep(_FEWER_SLOTS | {"epsilon": [0, 0.1, 0.3]}),
+              ("sum_rate",),
               "The larger the error ε that must be allowed for, the lower the rate that can be promised.",
               (_M_RANGE, _AS_FIG_4, "The paper's text gives no values of ε, so they are our choice.",
-               "We read its N(0, 1) estimate as complex, which is the Rayleigh fading of the other figures.")),
+               "We read its N(0, 1) estimate as complex: the Rayleigh fading of the other figures.")),
     16: Study("The optimum against the myopic policies", _WITH_MYOPIC, ("sum_rate",),
               "Planning over all slots pulls ahead of deciding slot by slot as M grows.",
               (_M_RANGE, _AS_FIG_4, _MYOPIC_RULES)),

@@ -106,7 +106,7 @@ def _climb(
 def _flips(problem: Problem, owners: Ints, row: int, slots: Ints) -> tuple[Floats, Floats]:
     """One row's rate and waste if it gained, or lost, each of these slots."""
     copies = np.full(len(slots), row)
-    many = problem._make(part[copies] if isinstance(part, np.ndarray) else part for part in problem)
+    many = Problem._make(part[copies] if isinstance(part, np.ndarray) else part for part in problem)
     flipped = np.arange(problem.slots) == slots[:, None]
     filling = water_fill(many, ((owners == row) ^ flipped).astype(np.float64))
     return filling.rates, filling.waste_mj

@@ -31,7 +31,7 @@ class Study:
     def adjusted(
         self, realisations: int | None = None, values: Iterable[float] | str | None = None, **settings: Any
     ) -> "Study":
-        """The same study with other realisations, other `values` on its horizontal axis, or other settings."""
+        """The same study with other realisations, `values` on its horizontal axis, or settings."""
         old = self.plan
         for name in settings:
             if name in self.varied or name not in _SETTINGS:

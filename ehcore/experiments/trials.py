@@ -83,9 +83,10 @@ def _row(result: Result) -> list[float | None]:
     slots = result.airtime.sum(axis=1).tolist()
     power_mw = (result.airtime * result.power_mw).sum(axis=1).tolist()
     sum_rate = float(result.rates.sum())
+    empty_slots = result.airtime.any(axis=0).tolist().count(False)
     return [
         *(STATUSES.index(result.status), result.value, result.bound, result.gap),
         *(sum_rate, min(rates), sum_rate / len(rates), result.fairness, result.jain),
-        *(result.waste_mj, result.overflow_mj.sum(), np.count_nonzero(~result.airtime.any(axis=0))),
+        *(result.waste_mj, float(result.overflow_mj.sum()), empty_slots),
         *(number for own in zip(rates, slots, power_mw, strict=True) for number in own),
     ]

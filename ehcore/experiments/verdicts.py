@@ -56,10 +56,12 @@ class Finding(NamedTuple):
     low: float
     high: float
     where: str
+    points_holding: int = 0
+    points: int = 0
 
 
 def judge(checks: Sequence[Check]) -> Finding:
-    """The verdict of the least favourable entry, with its numbers. No interval, no verdict either way."""
+    """The least favourable entry gives the verdict. A tie decides nothing, nor does one draw."""
     ranked = []
     for check in checks:
         entries = np.array([check.measured.value, *check.measured.interval]).T
@@ -68,8 +70,9 @@ def judge(checks: Sequence[Check]) -> Finding:
             verdict = TOO_CLOSE
             if check.lowest < low and high < check.highest:
                 verdict = HOLDS
-            elif high <= check.lowest or low >= check.highest:
+            elif high < check.lowest or low > check.highest:
                 verdict = FAILS
             margin = min(value - check.lowest, check.highest - value)
             ranked.append((VERDICTS.index(verdict), margin, Finding(verdict, value, low, high, place)))
-    return min(ranked)[-1]
+    holding = sum(finding.verdict == HOLDS for *_, finding in ranked)
+    return min(ranked)[-1]._replace(points_holding=holding, points=len(ranked))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 from urllib.parse import quote
 
 import pandas as pd
@@ -15,19 +15,24 @@ class Heading(NamedTuple):
     text: str
 
 
+class Code(NamedTuple):
+    text: str
+
+
 class Links(NamedTuple):
     """A line of links to files beside the page: text to file name."""
 
     targets: dict[str, str]
 
 
-Block = str | Heading | Links | pd.DataFrame | go.Figure
+Block: TypeAlias = str | Heading | Code | Links | pd.DataFrame | go.Figure
 
 _STYLE = """
 body { font: 17px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 68rem;
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.7rem } h2 { font-size: 1.25rem; margin: 1.6rem 0 0.3rem } p { margin: 0.5rem 0 }
 a { color: #0060a0; margin-right: 1rem } .table { overflow-x: auto; margin: 1rem 0 }
+pre { background: #f3f4f6; padding: 0.6rem; font-size: 0.85rem; overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 0.25rem 0.7rem; border-bottom: 1px solid #ddd; text-align: left }
 """
@@ -40,7 +45,7 @@ def plotly_script() -> bytes:
 
 
 def html_page(title: str, blocks: Iterable[Block], script_file: str | None = None) -> bytes:
-    """A page of paragraphs (strings), headings, links, tables and charts.
+    """A page of paragraphs (strings), headings, code, links, tables and charts.
 
     plotly.js, about 5 MB, goes inside the page unless several pages share it as `script_file`.
     """
@@ -63,6 +68,8 @@ def _render(block: Block, number: int) -> str:
         return f"<p>{escape(block)}</p>"
     if isinstance(block, Heading):
         return f"<h2>{escape(block.text)}</h2>"
+    if isinstance(block, Code):
+        return f"<pre>{escape(block.text)}</pre>"
     if isinstance(block, Links):
         links = (f'<a href="{quote(name)}">{escape(text)}</a>' for text, name in block.targets.items())
         return f"<p>{' '.join(links)}</p>"

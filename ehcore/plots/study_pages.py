@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from ehcore.experiments.outcome import SweepResult
 from ehcore.experiments.studies import Study
 from ehcore.io.writing import csv_bytes
-from ehcore.plots.html import Block, Heading, Links, html_page, plotly_script
+from ehcore.plots.html import Block, Code, Heading, Links, html_page, plotly_script
 from ehcore.plots.sweeps import plot_sweep
 
 INDEX_FILE = "index.html"
@@ -18,7 +18,14 @@ _SOURCE = (
 
 def study_blocks(study: Study, result: SweepResult) -> list[Block]:
     chart = plot_sweep(result, study.metrics)
-    return [study.look_for, chart, *result.notes, *study.caption, f"To run it again: {result.plan.command}"]
+    return [
+        study.look_for,
+        chart,
+        *result.notes,
+        *study.caption,
+        "To run it again:",
+        Code(result.plan.command),
+    ]
 
 
 def study_csv(study: Study, result: SweepResult) -> bytes:

@@ -69,7 +69,10 @@ def plot_sweep(result: SweepResult, metrics: Sequence[str] | str = "sum_rate") -
             named = trace.get("name") is not None and trace["name"] not in in_legend
             in_legend.add(trace.get("name"))
             traces.append(trace | {"xaxis": f"x{panel + 1}", "yaxis": f"y{panel + 1}", "showlegend": named})
-    return go.Figure(traces, _layout(titles, axis, on_a_scale, METRICS[metrics[-1]]))
+    means = pd.concat(curve.rows["mean"] for curve in curves)
+    # Starting from zero would flatten curves that stay far from it.
+    y_axis = {"rangemode": "tozero" if means.min() < 0.5 * means.max() else "nonnegative"}
+    return go.Figure(traces, _layout(titles, axis, on_a_scale, METRICS[metrics[-1]], y_axis))
 
 
 def _curves(result: SweepResult, metrics: list[str]) -> tuple[list[_Curve], list[str]]:
@@ -132,9 +135,10 @@ def _traces(x: list, rows: pd.DataFrame, look: PolicyLook) -> list[dict]:
         "name": look.label,
         "legendgroup": look.label,
         "mode": "lines+markers",
+        "cliponaxis": False,
         "line": {"color": look.colour, "dash": look.dash, "width": 3},
-        "marker": {"symbol": look.marker, "size": 11, "maxdisplayed": _MOST_MARKERS}
-        | {"line": {"width": 2, "color": look.colour}},
+        "marker": {"symbol": look.marker, "size": 13, "maxdisplayed": _MOST_MARKERS}
+        | {"line": {"width": 1.5, "color": look.colour}},
         "customdata": np.column_stack((low, high, solved)).tolist(),
         "hovertemplate": "%{x}: %{y:.4g} [%{customdata[0]:.4g}, %{customdata[1]:.4g}]"
         f"<br>{look.label}, %{{customdata[2]}} realisations<extra></extra>",
@@ -147,13 +151,14 @@ def _traces(x: list, rows: pd.DataFrame, look: PolicyLook) -> list[dict]:
         "legendgroup": "doubtful",
         "legendrank": 2000,
         "mode": "markers",
+        "cliponaxis": False,
         "marker": {"symbol": "x-thin", "size": 18, "line": {"width": 2, "color": "#D55E00"}},
         "hoverinfo": "skip",
     }
     return [band, line, crosses] if len(doubtful) else [band, line]
 
 
-def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str) -> dict:
+def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str, y_axis: dict) -> dict:
     """Panels two abreast, on shared scales. The legend sits at the bottom, where it can wrap freely."""
     columns = min(len(titles), 2)
     rows = math.ceil(len(titles) / columns)
@@ -187,9 +192,9 @@ def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str) -> di
             "domain": (max(top - panel_px / plot_px, 0.0), top),
             "anchor": f"x{number}",
             "matches": "y" if panel else None,
-            "rangemode": "tozero",
+            **y_axis,
             "showticklabels": column == 0,
-            "title": look["title"] | {"text": None if column else y_title},
+            "title": look["title"] | {"text": None if column else y_title, "standoff": 12},
         }
         place = {"x": (left + right) / 2, "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
         text = {
