@@ -9,13 +9,15 @@ import math
 import numpy as np
 
 from ehcore.baselines.myopic import play_myopic
+from ehcore.baselines.records import Records
 from ehcore.baselines.turns import harvest_for, snr_for_yield
-from ehcore.model.arrays import Floats, Ints
 from ehcore.solvers.compiled import inner_kernel, kernel
 from ehcore.solvers.run import Run
 
-_STEPS = 200
+_STEPS, _HALVINGS = 200, 40
 _CLOSE = 1e-9
+# Rates are flat at their peak: offers this near 1 cost about its square.
+_FLAT = 1e-6
 # The logarithm of the harvest phase over the time left lies within ± this.
 _WIDEST_LOG = 118.0
 
@@ -28,74 +30,54 @@ def solve_ju_zhang(run: Run) -> None:
 
 
 @inner_kernel
-def _share_out(harvest: Floats, full_at: Floats, log_odds: float, fair: bool, parts: Floats) -> float:
-    """Divide the time left after a harvest phase into `parts`, and return the sum of the offers.
+def _lay_out(radios: Records, phase: float, time: float, fair: bool, capped: bool) -> float:
+    """Set the turns that follow a harvest phase, and return the sum of the offers.
 
-    For the sum-rate all send at one ratio. For max-min all who have any energy earn one rate: Newton's
-    method finds the logarithm of the weakest one's part, starting from the last call's answer.
+    For the sum-rate all send at one ratio, and for max-min all who have any energy earn one rate, so one
+    unknown is left for the secant method. If `capped`, the turns must fill `time`. If not, the best turns
+    are in proportion to the phase, so it aims straight at offers of 1 and then scales the slot to fit.
     """
-    phase, time = 1 / (1 + math.exp(-log_odds)), 1 / (1 + math.exp(log_odds))
-    total, weakest, log_part = 0.0, math.inf, 0.0
-    for row in range(len(harvest)):
-        energy = harvest[row] * min(phase, full_at[row]) / time
+    total, weakest = 0.0, math.inf
+    for radio in radios:
+        energy = radio.harvest * min(phase, radio.full_at)
         total += energy
         if 0 < energy < weakest:
-            weakest, log_part = energy, math.log(parts[row]) if parts[row] > 0 else 0.0
-    low, high, used, offers = -2 * _WIDEST_LOG, _CLOSE, 0.0, 0.0
+            weakest = energy
+    if total == 0:
+        return 0.0
+    low, high, log_turn, step, last_excess = -3 * _WIDEST_LOG, 10.0, math.log(time), 0.0, 0.0
     for _ in range(_STEPS):
-        least_snr = weakest * math.exp(-log_part) if fair else total
+        least_snr = (weakest if fair else total) * math.exp(-log_turn)
         rate, least_harvest = weakest * math.log1p(least_snr) / least_snr, harvest_for(least_snr)
-        used, growth, offers = 0.0, 0.0, 0.0
-        for row in range(len(harvest)):
-            energy, snr, its_harvest = (
-                harvest[row] * min(phase, full_at[row]) / time,
-                least_snr,
-                least_harvest,
-            )
+        used, offers = 0.0, 0.0
+        for radio in radios:
+            energy, snr, harvest = radio.harvest * min(phase, radio.full_at), least_snr, least_harvest
             if fair and energy > weakest:
                 snr = snr_for_yield(rate / energy, least_snr)
-                its_harvest = harvest_for(snr)
-            parts[row] = energy / snr
-            used += parts[row]
-            growth += (1 + snr) / its_harvest if energy > 0 else 0.0
-            offers += harvest[row] / its_harvest if phase < full_at[row] else 0.0
-        if not abs(used - 1) > _CLOSE or high - low < _CLOSE:
+                harvest = harvest_for(snr)
+            radio.turn = energy / snr
+            used += radio.turn
+            offers += radio.harvest / harvest if phase < radio.full_at else 0.0
+        excess = math.log(used / time if capped else offers)
+        if abs(excess) < (_CLOSE if capped else _FLAT) or high - low < _CLOSE:
             break
-        low, high = (low, log_part) if used > 1 else (log_part, high)
-        slope = growth * least_harvest / (1 + least_snr) * math.exp(log_part) / used
-        log_part -= math.log(used) / slope
-        if not low < log_part < high:
-            log_part = (low + high) / 2
-    for row in range(len(harvest)):
-        parts[row] /= used
+        low, high = (low, log_turn) if excess > 0 else (log_turn, high)
+        step = -excess / (max((excess - last_excess) / step, 0.05) if step else 1.0)
+        if not low < log_turn + step < high:
+            step = (low + high) / 2 - log_turn
+        log_turn, last_excess = log_turn + step, excess
+    for radio in radios:
+        radio.wait, radio.turn = phase / (phase + used), radio.turn / (phase + used)
     return offers
 
 
 @kernel
-def _find_turns(
-    slots: Ints,
-    harvest: Floats,
-    charge: Floats,
-    full_at: Floats,
-    fair: bool,
-    capped: bool,
-    waits: Floats,
-    turns: Floats,
-) -> None:
-    """The secant method finds each phase. An offer ends abruptly at a full battery, so then it halves."""
-    for slot in slots:
+def _find_turns(by_slot: Records, first_slot: int, end_slot: int, fair: bool, capped: bool) -> None:
+    """An offer ends abruptly when its battery fills, so then the phase is found by halving."""
+    for slot in range(first_slot, end_slot):
         low, high = -_WIDEST_LOG, _WIDEST_LOG
-        log_odds, last_log_odds, last_excess = 0.0, math.nan, math.nan
-        for _ in range(_STEPS):
-            excess = math.log(_share_out(harvest[slot], full_at[slot], log_odds, fair, turns[slot]))
-            if not abs(excess) > 1e-6 or high - low < _CLOSE:
-                break
-            low, high = (log_odds, high) if excess > 0 else (low, log_odds)
-            slope = (last_excess - excess) / (log_odds - last_log_odds)
-            last_log_odds, last_excess = log_odds, excess
-            log_odds += excess / (slope if slope > 0 else 1.5)
-            if capped or not low < log_odds < high:
-                log_odds = (low + high) / 2
-        for row in range(harvest.shape[1]):
-            waits[slot, row] = 1 / (1 + math.exp(-log_odds))
-            turns[slot, row] = turns[slot, row] / (1 + math.exp(log_odds)) if harvest[slot, row] > 0 else 0.0
+        for _ in range(_HALVINGS if capped else 1):
+            middle = (low + high) / 2
+            phase, time = 1 / (1 + math.exp(-middle)), 1 / (1 + math.exp(middle))
+            offers = _lay_out(by_slot[slot], phase, time, fair, capped)
+            low, high = (middle, high) if offers > 1 else (low, middle)

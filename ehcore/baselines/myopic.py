@@ -9,56 +9,59 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehcore.model.arrays import Floats, Ints
+from ehcore.baselines.records import Records, record_type
+from ehcore.model.arrays import Floats
 from ehcore.model.evaluate import Schedule
 from ehcore.model.scenario import Scenario
 from ehcore.solvers.run import Run
 
 FAINTEST = 1e-100
 """A signal-to-noise ratio below this counts as none, so that no quotient of two overflows."""
-_SLOTS_BETWEEN_CHECKS = 16
 
-FindTurns = Callable[[Ints, Floats, Floats, Floats, bool, bool, Floats, Floats], None]
-"""A policy: (slots, harvest, charge, full_at, fair, capped, waits, turns), with tables of M × K.
+_RADIO = record_type(
+    "harvest",  # This and the charge are the signal-to-noise ratios that they would give over a whole slot.
+    "charge",
+    "full_at",  # This and the next two are shares of the slot.
+    "wait",
+    "turn",
+)
 
-For the given slots it fills in `waits`, each T, and `turns`. Unless `capped`, no battery ever fills.
-"""
+FindTurns = Callable[[Records, int, int, bool, bool], None]
+"""A policy: (M × K radios, first slot, end slot, fair, capped). It fills in each wait T and each turn."""
 
 
 def play_myopic(run: Run, find_turns: FindTurns, harvest_mj: Floats, charge_mj: Floats) -> None:
     """Lay out every slot as if batteries were unlimited, then again each slot in which one overfills."""
     scenario, fair = run.scenario, run.objective == "min"
-    capacity_mj = scenario.battery_mj[:, None]
-    snr_per_mj = scenario.snr_per_mw / scenario.slot_s
-    harvest, charge = (
-        np.ascontiguousarray((snr_per_mj * mj * (snr_per_mj * np.minimum(mj, capacity_mj) >= FAINTEST)).T)
-        for mj in (harvest_mj, charge_mj)
-    )
-    full_at, (waits, turns) = np.full(harvest.shape, np.inf), np.zeros((2, *harvest.shape))
-    find_turns(np.arange(scenario.slots), harvest, charge, full_at, fair, False, waits, turns)
-    run.schedule = _schedule(scenario, waits.T, turns.T, harvest_mj, charge_mj)
+    capacity_mj, snr_per_mj = scenario.battery_mj[:, None], scenario.snr_per_mw / scenario.slot_s
+    by_slot = np.zeros((scenario.slots, scenario.transmitters), _RADIO)
+    radios = by_slot.T
+    for name, energy_mj in (("harvest", harvest_mj), ("charge", charge_mj)):
+        counts = snr_per_mj * np.minimum(energy_mj, capacity_mj) >= FAINTEST
+        radios[name] = snr_per_mj * energy_mj * counts
+    radios["full_at"] = np.inf
+    find_turns(by_slot, 0, scenario.slots, fair, False)
+    run.schedule = _schedule(scenario, radios, harvest_mj, charge_mj)
     if not scenario.has_finite_battery:
         return
-    np.divide((capacity_mj - charge_mj).T, harvest_mj.T, out=full_at, where=harvest > 0)
-    overfull = np.flatnonzero((waits > full_at).any(axis=1))
-    if len(overfull) == 0:
+    np.divide(capacity_mj - charge_mj, harvest_mj, out=radios["full_at"], where=radios["harvest"] > 0)
+    overfull = np.flatnonzero((radios["wait"] > radios["full_at"]).any(axis=0)).tolist()
+    if not overfull:
         return
     note = "The policy was stopped before it had fitted every slot's turns to the battery capacity."
     run.schedule = replace(run.schedule, notes=(note,))
-    for first in range(0, len(overfull), _SLOTS_BETWEEN_CHECKS):
+    for slot in overfull:
         if run.stopped:
             return
-        slots = overfull[first : first + _SLOTS_BETWEEN_CHECKS]
-        find_turns(slots, harvest, charge, full_at, fair, True, waits, turns)
-    run.schedule = _schedule(scenario, waits.T, turns.T, harvest_mj, charge_mj)
+        find_turns(by_slot, slot, slot + 1, fair, True)
+    run.schedule = _schedule(scenario, radios, harvest_mj, charge_mj)
 
 
-def _schedule(
-    scenario: Scenario, waits: Floats, turns: Floats, harvest_mj: Floats, charge_mj: Floats
-) -> Schedule:
+def _schedule(scenario: Scenario, radios: Records, harvest_mj: Floats, charge_mj: Floats) -> Schedule:
     """One with no turn does not harvest, since (34) and (35) carry nothing over to the next slot."""
-    airtime, has_turn = turns.copy(), turns > 0
-    harvest_share = waits * has_turn
+    airtime = radios["turn"].copy()
+    has_turn = airtime > 0
+    harvest_share = radios["wait"] * has_turn
     spend_mj = np.minimum(harvest_share * harvest_mj + charge_mj * has_turn, scenario.battery_mj[:, None])
     if scenario.has_finite_battery:
         harvest_share = _until_full(scenario, harvest_share, spend_mj)
