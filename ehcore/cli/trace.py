@@ -47,8 +47,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     build = actions.add_parser(
         "build",
         help="write a scenario CSV",
-        description="Write a scenario CSV. Whatever was not measured is drawn at random.\n"
-        "Unless set, a slot is the longest sample step, and there are as many slots as the traces cover.",
+        description="Write a scenario CSV. Whatever was not measured is drawn at random.",
         epilog=_epilog("ehcore trace build --harvest sun.csv area_cm2=4 efficiency=0.15 -K 4 --out sun4.csv"),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -70,7 +69,16 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         help="Start each transmitter S seconds after the last.",
     )
     build.add_argument("--out", metavar="FILE", help="Where to write it. Default: standard output.")
-    add_setting_flags(build)
+    build.add_argument(
+        "--tau",
+        "--slot-s",
+        dest="slot_s",
+        metavar="S",
+        type=float,
+        help="Slot length. Default: the longest sample step.",
+    )
+    build.add_argument("-M", "--slots", metavar="N", type=int, help="Default: as many as the traces cover.")
+    add_setting_flags(build, leave_out=("slot_s", "slots"))
     build.set_defaults(run=_build)
 
 
@@ -121,11 +129,13 @@ def _inspect(options: argparse.Namespace) -> None:
 
 def _write_preview(inspection: Inspection, path: str) -> None:
     from ehcore.io.writing import write_atomically
+    from ehcore.plots.html import html_page
     from ehcore.plots.traces import samples_figure
 
     if inspection.samples is None:
         raise InputError("There is nothing to plot until the time, the column and its unit are known.")
-    write_atomically(path, samples_figure(inspection.samples).to_html().encode())
+    figure = samples_figure(inspection.samples)
+    write_atomically(path, html_page(inspection.name, [inspection.summary, figure, *inspection.assumptions]))
     tell(f"Wrote the preview to {path}.")
 
 

@@ -14,7 +14,9 @@ _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@＝＋－＠])")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_DATE_OR_CLOCK = re.compile(r"\d:\d\d|\d[-/.]\w{1,9}[-/.]\d|\d{8}T\d|\d,? (?:19|20)\d\d\b")
+_DATE_OR_CLOCK = re.compile(
+    r"\d:\d\d|\d[-/.]\w{1,9}[-/.]\d|\d{8}T\d|\d(?:,?|\.? [A-Za-z]{3,9}) (?:19|20)\d\d\b"
+)
 _LONGEST_NUMBER = 100
 
 
@@ -87,7 +89,7 @@ def is_number(text: str) -> bool:
 
 
 def is_date_or_clock(text: str) -> bool:
-    return len(text) <= _LONGEST_NUMBER and _DATE_OR_CLOCK.search(text) is not None
+    return len(text) <= _LONGEST_NUMBER and _DATE_OR_CLOCK.search(text) is not None and not is_number(text)
 
 
 def is_value(text: str) -> bool:

@@ -12,7 +12,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ehcore.errors import InputError
-from ehcore.io.cells import find_decimal_mark, is_ambiguous, is_value, name_key, quoted
+from ehcore.io.cells import find_decimal_mark, is_ambiguous, is_number, is_value, name_key, quoted
 from ehcore.io.sources import Source, read_source, to_utf8
 from ehcore.io.workbook import is_workbook, read_sheets
 from ehcore.model.arrays import Ints
@@ -179,9 +179,22 @@ def _chosen_sheet(name: str, sheets: dict[str, bytes], keys: Collection[str], ti
 
 def _best_split(tables: Sequence[Table]) -> Table:
     """The most trusted separator that splits most rows into values, unless spaces alone do it better."""
+    if len(tables) > 1 and _is_one_column(tables[0]):
+        return tables[0]
     shares = {table.separator: _share_of_values(table) for table in tables}
     best = next((table for table in tables if shares[table.separator] > 0), tables[0])
     return tables[-1] if shares.get(" ") == 1 and shares[best.separator] < 1 else best
+
+
+def _is_one_column(table: Table) -> bool:
+    """One heading over numbers such as `0,5`: decimal commas, unless the whole parts rise as times would."""
+    lines = [cells[0].strip() for _, cells in table.head if len(cells) == 1]
+    if len(lines) < max(len(table.head), 3) or "," in lines[0] or is_value(lines[0]):
+        return False
+    if not all(re.fullmatch(r"-?\d{1,9}(,\d+)?", line) for line in lines[1:]):
+        return False
+    wholes = [int(line.partition(",")[0]) for line in lines[1:]]
+    return wholes != sorted(set(wholes))
 
 
 def _share_of_values(table: Table) -> float:
@@ -192,4 +205,9 @@ def _share_of_values(table: Table) -> float:
     widths = Counter(map(len, rows[-60:]))
     width = max(widths, key=widths.__getitem__, default=1)
     cells = [cell for row in [row for row in rows if len(row) == width][-20:] for cell in row if cell]
-    return sum(map(is_value, cells)) / len(cells) if width > 1 else 0.0
+    return sum(map(_is_one_value, cells)) / len(cells) if width > 1 else 0.0
+
+
+def _is_one_value(cell: str) -> bool:
+    """Under the wrong separator a cell such as `10:00,roof,5` holds a time, but more besides."""
+    return is_number(cell) or (is_value(cell) and not re.search(r"[;|\t]|,(?! |\d+Z?$)", cell.strip()))

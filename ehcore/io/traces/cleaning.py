@@ -10,7 +10,7 @@ from ehcore.model.parameters import MAX_MAGNITUDE
 _ALWAYS = (-999, -999.9, -999.99, -6999, -7999, -9900, -9999, -9999.9, -9999.99, -32768, -99999, -999999)
 _IN_LINEAR_UNITS = (-99, -99.9, -99.99)
 _IF_FAR_ABOVE_THE_REST = (999, 999.9, 6999, 7999, 9999, 9999.9, 32767, 65535, 99999, 999999)
-_IN_WEAK_RSSI = (0, 127, 255)
+_IN_RSSI = (127, 255)
 _MOST_DECIBELS = 300
 
 
@@ -50,8 +50,9 @@ def _sentinels(values: Floats, quantity: str, unit: str) -> Flags:
     in_decibels = unit.startswith("dB")
     found = np.isin(values, _ALWAYS) | (abs(values) > (_MOST_DECIBELS if in_decibels else MAX_MAGNITUDE))
     if quantity == "rssi":
-        suspects = np.isin(values, _IN_WEAK_RSSI)
-        return found | (suspects & (values[~suspects & ~found & ~np.isnan(values)] < -10).all())
+        # Radios report 0 for a lost packet, but it can be a reading beside a strong signal.
+        is_weak = (values < -30).sum() > (values[values != 0] >= -30).sum()
+        return found | np.isin(values, _IN_RSSI) | ((values == 0) & is_weak)
     if in_decibels:
         return found
     # 999 W/m² and 9999 lx can be real, but not when nothing else comes near them.

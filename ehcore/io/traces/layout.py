@@ -4,17 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 
-from ehcore.io.cells import is_number, is_value, name_key, quoted
+from ehcore.io.cells import is_date_or_clock, is_number, is_value, name_key, quoted
 from ehcore.io.table import Row, Table
 from ehcore.io.traces.findings import Findings, UnsettledError
+from ehcore.io.traces.headings import filled_width, find_headings
 from ehcore.io.traces.standard_formats import standard_headings
 from ehcore.io.traces.units import BRACKETS, TIME_UNITS, UNITS, unit_spelt
 
 _NO_READING = frozenset(("", "na", "nan", "null", "none", "inf", "err", "error", "missing", "nv"))
-_HEADER_REACH = 5
-"""Rows of units, statistics and rules may come between the header and the data."""
 _LEGEND_BYTES = 8000
 
 
@@ -27,6 +25,8 @@ class Column:
     """Blank if the file gives none."""
     legend: str
     """What a line above or below the table says of it."""
+    suffix: str
+    """A unit that is written in each cell."""
     sample: tuple[str, ...]
     """The first readings, without blanks."""
 
@@ -65,14 +65,14 @@ def find_layout(table: Table, header_row: int | None, findings: Findings) -> Lay
     rows = [row for row in table.head if row[0] > (header_row or 0)]
     start, places = _find_data(rows)
     data = [cells for _, cells in rows[start:] if _is_data(cells, places)]
-    width = max(map(_filled_width, data))
+    width = max(map(filled_width, data))
     above = [row for row in table.head if row[0] < rows[start][0]]
     if header_row is None and (standard := standard_headings(above, width)):
         findings.assume(f"The columns are those of the {standard[0]} format.")
         headings = standard[1]
     else:
-        usual_width = Counter(map(_filled_width, data)).most_common(1)[0][0]
-        headings = _headings(table, above, header_row, data[0], usual_width, findings)
+        usual_width = Counter(map(filled_width, data)).most_common(1)[0][0]
+        headings = find_headings(table, above, header_row, data[0], usual_width, findings)
     ends = (table.utf8[:_LEGEND_BYTES] + b"\n" + table.utf8[-_LEGEND_BYTES:]).decode(errors="replace")
     legends = dict(re.findall(r'(?m)^[#" ]*([^\s:,;]+)(?:: |  +| = )(.+)', ends.replace("\r", "\n")))
     columns: list[Column] = []
@@ -81,7 +81,10 @@ def find_layout(table: Table, header_row: int | None, findings: Findings) -> Lay
         name = heading if heading and repeats[heading] == 1 else f"{heading} column {index + 1}".strip()
         cells = (row[index].strip() for row in data if index < len(row))
         sample = tuple(cell for cell in cells if not is_no_reading(cell))
-        columns.append(Column(index, name, heading, legends.get(heading, ""), sample))
+        suffix = _shared_unit(sample)
+        legend = f"({suffix})" if suffix else legends.get(heading, "")
+        sample = tuple(cell.removesuffix(suffix) for cell in sample)
+        columns.append(Column(index, name, heading, legend, suffix, sample))
     return Layout(rows[start][0], columns)
 
 
@@ -100,10 +103,28 @@ def _find_data(rows: Sequence[Row]) -> tuple[int, frozenset[int]]:
     if not any(fits):
         raise UnsettledError("separator", "No rows of numbers were found. Is the separator or header wrong?")
     # A lone row that fits is metadata if a header follows it.
-    for at, fit in enumerate(fits):
-        if fit and (at + 1 == len(rows) or (patterns[at + 1] and patterns[at] >= places) or fits[at + 1]):
-            return at, places
-    return fits.index(True), places
+    afters = [*patterns[1:], places]
+    leads = [
+        fit and own >= places and min(places) in after
+        for fit, own, after in zip(fits, patterns, afters, strict=True)
+    ]
+    start = (leads if any(leads) else fits).index(True)
+    # Rows that begin as the data do are data too, with failed readings.
+    form, width = _form(rows[start][1], min(places)), len(rows[start][1])
+    for at in reversed(range(start)):
+        cells = rows[at][1]
+        if _form(cells, min(places)) != form or not (fits[at] or len(cells) == width):
+            break
+        start = at
+    return start, places
+
+
+def _form(cells: Sequence[str], index: int) -> str:
+    """The same for any two readings that are written alike, and blank for text."""
+    cell = cells[index].strip() if index < len(cells) and not cells[0].startswith("#") else ""
+    if is_date_or_clock(cell):
+        return re.sub(r"[\d.]+", "0", cell)
+    return "number" if is_number(cell) or (cell and is_no_reading(cell) and cell.isalpha()) else ""
 
 
 def _is_data(cells: Sequence[str], places: frozenset[int]) -> bool:
@@ -113,64 +134,12 @@ def _is_data(cells: Sequence[str], places: frozenset[int]) -> bool:
     return bool(expected) and sum(map(is_value, expected)) > 0.8 * len(expected)
 
 
-def _filled_width(cells: Sequence[str]) -> int:
-    return max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
-
-
-def _headings(
-    table: Table, above: list[Row], given: int | None, data: list[str], width: int, findings: Findings
-) -> list[str]:
-    rows = {number: _tidied(cells, table.separator, data) for number, cells in above}
-    number = (
-        _likely_header(dict(list(rows.items())[-_HEADER_REACH:]), width, table) if given is None else given
+def _shared_unit(sample: Sequence[str]) -> str:
+    """The `mW` of a column that holds `12 mW`, `13 mW` and so on."""
+    endings = Counter(
+        match[1] for cell in sample[:20] if (match := re.search(r"\d ?([^\d\s.,].{0,9})$", cell))
     )
-    if not number:
-        findings.assume("There is no header, so the columns go by number.", header_row=0)
-        return []
-    if number not in rows:
-        raise UnsettledError("header_row", f"Row {number} is blank.")
-    findings.assume(f"The header is row {number}.", header_row=number)
-    headings = rows[number]
-    if len(headings) < width and len(dict(above)[number]) < width:
-        raise UnsettledError(
-            "header_row",
-            f"Row {number} names {len(headings)} columns, but the rows below it have {width} cells. "
-            "Look for decimal commas. A header_row of 0 chooses columns by number.",
-        )
-    for below, units in rows.items():
-        if below > number and _has_units(units):
-            findings.assume(f"Row {below} gives the units.")
-            pairs = zip_longest(headings, (unit.strip("()[]") for unit in units), fillvalue="")
-            return [f"{heading} ({unit})".strip() if unit else heading for heading, unit in pairs]
-    return headings
-
-
-def _tidied(cells: Sequence[str], separator: str, data: Sequence[str]) -> list[str]:
-    """A header's cells without a comment sign, and with what spaces split apart put right."""
-    texts = [" ".join(cell.split()) for cell in cells]
-    if texts[0] != "#" or separator == " ":
-        texts[0] = texts[0].lstrip("#%/ ")
-    if separator == " ":
-        line = " ".join(texts).strip()
-        texts = line.split() if line[:1] in "([" else re.split(r" (?![(\[])(?![^(\[]*[)\]])", line)
-        if len(texts) + 1 == len(data) and len(data) > 2 and ":" in data[1]:
-            texts.insert(0, "Date")
-    return texts[: _filled_width(texts)]
-
-
-def _has_units(cells: Sequence[str]) -> bool:
-    return any(unit_spelt(cell, (*UNITS, *TIME_UNITS)) or BRACKETS.fullmatch(cell) for cell in cells)
-
-
-def _likely_header(rows: dict[int, list[str]], width: int, table: Table) -> int:
-    """The row with most distinct names over the data, and the nearest of equals. Zero if none fits."""
-    best, best_score = 0, 0.0
-    for number, cells in rows.items():
-        named = {cell for cell in cells[:width] if name_key(cell) and not is_number(cell)}
-        if len(cells) != width and (table.separator == " " or 2 * len(named) <= width):
-            continue
-        are_units = best > 0 and _has_units(cells) and len(rows[best]) >= len(cells)
-        score = len(named) - 0.5 * (len(cells) > width) - are_units
-        if named and score >= best_score:
-            best, best_score = number, score
-    return best
+    for ending, count in endings.most_common(1):
+        if 2 * count > len(sample[:20]) and unit_spelt(ending, (*UNITS, *TIME_UNITS)):
+            return ending
+    return ""

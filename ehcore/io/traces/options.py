@@ -23,6 +23,7 @@ OPTIONS = {name: Parameter(name, name, *details) for name, *details in (
     ("max_step_s", "Longest step", "s", "A longer wait between two samples is a gap.", 1e-9, 1e12),
     ("kind", "Use", "", "What to look for in the file."),
     ("column", "Value column", "", "Its name, or its number counted from 1."),
+    ("where", "Only rows where", "", "COLUMN=TEXT keeps one device's rows in a file of several."),
     ("quantity", "Quantity", "", "What was measured."),
     ("unit", "Unit", "", "The unit of the values."),
     ("missing", "Missing-value code", "", "One more number that means no reading.", -MAX_MAGNITUDE),
@@ -43,7 +44,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "quantity": tuple(QUANTITIES),
     "unit": UNITS,
 }
-NAMING = ("sheet", "time_column", "column")
+NAMING = ("sheet", "time_column", "column", "where")
 """The options that name something in the file. The others are choices or numbers."""
 _SYMBOLS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "bar", ".": "point"}
 
@@ -63,6 +64,7 @@ class TraceOptions:
     max_step_s: float | None = None
     kind: str | None = None
     column: str | int | None = None
+    where: str | None = None
     quantity: str | None = None
     unit: str | None = None
     missing: float | None = None

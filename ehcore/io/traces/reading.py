@@ -16,6 +16,7 @@ from ehcore.io.traces.samples import Samples
 from ehcore.io.traces.sampling import DECIMAL_MARKS, read_body, read_samples, read_timeline
 from ehcore.io.traces.time_columns import TimeColumns, find_time_columns
 from ehcore.io.traces.trace import Trace, total_energy_mj
+from ehcore.io.traces.units import amount_text
 from ehcore.io.traces.value_column import find_measure, find_value_column
 
 _ROWS_SHOWN = 30
@@ -42,7 +43,7 @@ class Inspection:
             return ""
         if self.trace is None or self.trace.kind != "harvest":
             return f"{self.samples.summary}."
-        return f"{self.samples.summary}; the harvest is {total_energy_mj(self.trace):,.7g} mJ."
+        return f"{self.samples.summary}; the harvest is {amount_text(total_energy_mj(self.trace))} mJ."
 
     def answered(self) -> Trace:
         """The trace, or an InputError that asks the questions."""
@@ -102,7 +103,7 @@ def _read(
     with findings.step():
         column = find_value_column(layout, roles.values(), options, mark, findings)
         measure = find_measure(column, options, mark, findings)
-    body = read_body(table, layout, {**roles, "value": column} if column else roles, options)
+    body = read_body(table, layout, {**roles, "value": column} if column else roles, options, findings)
     if body.decimal_mark == ",":
         findings.assume("Numbers have decimal commas.", decimal_mark="comma")
     with findings.step():

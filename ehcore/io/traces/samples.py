@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ehcore.io.traces.timeline import Timeline
-from ehcore.io.traces.units import QUANTITIES, duration_text
+from ehcore.io.traces.units import QUANTITIES, amount_text, duration_text
 from ehcore.model.arrays import Floats
 
 
@@ -47,7 +47,7 @@ class Samples:
     def summary(self) -> str:
         """A line to check against what the user knows of the file."""
         if self.quantity in ("irradiance", "irradiation"):
-            reading = f"{self.integral / 3600:,.7g} Wh/m² in all"
+            reading = f"{amount_text(self.integral / 3600)} Wh/m² in all"
         else:
             reading = f"mean of the values {np.nanmean(self.values):,.5g} {self.unit}"
         return f"{len(self.values):,} rows over {duration_text(self.timeline.duration_s)}, {reading}"

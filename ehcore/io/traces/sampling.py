@@ -12,6 +12,7 @@ from ehcore.io.traces.findings import Findings, UnsettledError, counted
 from ehcore.io.traces.layout import Column, Layout, is_no_reading
 from ehcore.io.traces.options import CHOICES, TraceOptions
 from ehcore.io.traces.samples import Samples
+from ehcore.io.traces.series import find_selection
 from ehcore.io.traces.time_columns import TimeColumns
 from ehcore.io.traces.timeline import Timeline, even_timeline, find_timeline
 from ehcore.io.traces.times import read_times
@@ -28,21 +29,40 @@ class Body:
     rows: Ints
     cells: dict[str, list[str]]
     decimal_mark: str
-    is_mark_stated: bool = False
 
 
-def read_body(table: Table, layout: Layout, wanted: dict[str, Column], options: TraceOptions) -> Body:
+def read_body(
+    table: Table, layout: Layout, wanted: dict[str, Column], options: TraceOptions, findings: Findings
+) -> Body:
+    selection = find_selection(layout, options.where, findings)
     first = next((item for item in layout.columns if item.sample and is_value(item.sample[0])), None)
     wanted = {**wanted, "first": first or layout.columns[0]}
-    indices = [column.index for column in wanted.values()]
+    indices = [column.index for column in wanted.values()] + ([selection[0].index] if selection else [])
     rows, columns = table.columns(indices, first_row=layout.first_row, width=len(layout.columns))
-    cells = dict(zip(wanted, columns, strict=True))
-    if options.decimal_mark:
-        return Body(rows, cells, DECIMAL_MARKS[options.decimal_mark], is_mark_stated=True)
+    if selection:
+        kept = [at for at, text in enumerate(columns.pop()) if text.strip() == selection[1]]
+        if not kept:
+            raise UnsettledError(
+                "where", f"No row has {quoted(selection[1])} in {quoted(selection[0].name)}."
+            )
+        rows, columns = rows[kept], [[column[at] for at in kept] for column in columns]
+    cells = {
+        role: [text.strip().removesuffix(column.suffix) for text in texts] if column.suffix else texts
+        for (role, column), texts in zip(wanted.items(), columns, strict=True)
+    }
     # The first rows may be a night of zeros, so the whole length has a say.
-    spread = (column[:: len(rows) // 2000 + 1] for column in columns)
+    spread = (column[:: len(rows) // 2000 + 1] for column in cells.values())
     texts = chain(*spread, *(column.sample[:20] for column in layout.columns))
-    return Body(rows, cells, find_decimal_mark(texts, table.separator))
+    mark = DECIMAL_MARKS.get(options.decimal_mark or "") or find_decimal_mark(texts, table.separator)
+    other = "," if mark == "." else "."
+    for role, column in cells.items():
+        for at, text in enumerate(column if role != "first" else ()):
+            if other in text and is_ambiguous(text, mark):
+                if not options.decimal_mark:
+                    doubt = f"{quoted(text)} in row {rows[at]} could have a decimal or a thousands mark."
+                    raise UnsettledError("decimal_mark", doubt, CHOICES["decimal_mark"])
+                column[at] = text.replace(other, "")
+    return Body(rows, cells, mark)
 
 
 def read_timeline(
@@ -104,16 +124,8 @@ def read_samples(
 
 def _numbers(body: Body, kept: Ints, name: str) -> Floats:
     cells = body.cells["value"]
-    texts = [cells[at] for at in kept]
-    if body.is_mark_stated:  # Then the other mark can only separate thousands.
-        mark, other = body.decimal_mark, "," if body.decimal_mark == "." else "."
-        texts = [text.replace(other, "") if is_ambiguous(text, mark) else text for text in texts]
-    numbers = parse_numbers(texts, body.decimal_mark)
+    numbers = parse_numbers([cells[at] for at in kept], body.decimal_mark)
     garbled = [at for at in kept[np.isnan(numbers)] if any(map(str.isdigit, cells[at]))]
-    for at in garbled:
-        if is_ambiguous(cells[at], body.decimal_mark):
-            text = f"{quoted(cells[at])} in row {body.rows[at]} could have a decimal or a thousands mark."
-            raise UnsettledError("decimal_mark", text, CHOICES["decimal_mark"])
     if len(garbled) > 1 and len(garbled) > 0.1 * len(kept):
         at = min(garbled)
         raise UnsettledError(

@@ -22,6 +22,9 @@ _CLOCK = re.compile(
     r"\s*(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
+_ELAPSED = re.compile(r"(\d{1,5}) days?,? (.+)")
+_INTERVAL_END = re.compile(r"/\d{4}-.+")
+_DASHED_CLOCK = re.compile(r"[ _T](\d\d)[-.](\d\d)[-.](\d\d)$")
 _NOT_DATE = re.compile(r"t|z|at|st|nd|rd|th|utc|gmt|[a-z]{1,2}[sd]t|cet|(?:mon|tue|wed|thu|fri|sat|sun).*")
 _NO_YEAR = "2000"  # A leap year, so that every day is valid.
 _UNAMBIGUOUS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
@@ -34,6 +37,9 @@ def split_stamp(cell: str) -> tuple[str, float]:
     if compact := COMPACT.fullmatch(cell):
         date, hours, minutes, seconds = compact.groups()
         return date, int(hours) * 3600 + int(minutes or 0) * 60 + float(seconds or 0) if hours else math.nan
+    if elapsed := _ELAPSED.fullmatch(cell):
+        return "", int(elapsed[1]) * 86_400 + split_stamp(elapsed[2])[1]
+    cell = _INTERVAL_END.sub("", cell) if ":" in cell else _DASHED_CLOCK.sub(r" \1:\2:\3", cell)
     if not (clock := _CLOCK.search(cell)):
         return cell, math.nan
     hours, minutes, seconds, half, sign, zone_hours, zone_minutes = clock.groups()

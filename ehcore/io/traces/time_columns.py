@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ehcore.io.cells import is_date_or_clock, name_key, parse_numbers, quoted
+from ehcore.io.cells import is_date_or_clock, is_number, name_key, parse_numbers, quoted
 from ehcore.io.traces.findings import UnsettledError
 from ehcore.io.traces.layout import Column, Layout, names
 from ehcore.io.traces.stamps import COMPACT, split_stamp
@@ -36,7 +36,7 @@ def find_time_columns(layout: Layout, given: Sequence[str] | None, decimal_mark:
     columns = [layout.column(name, "time_column") for name in given] if given else layout.columns
     roles: TimeColumns = {}
     for column in columns:
-        if role := _role(column, decimal_mark):
+        if role := _role(column):
             roles.setdefault(role, column)
     if not roles:
         roles = _bare_calendar(columns, decimal_mark)
@@ -52,7 +52,7 @@ def find_time_columns(layout: Layout, given: Sequence[str] | None, decimal_mark:
     return _sufficient(roles) or _bare_counter(columns, decimal_mark)
 
 
-def _role(column: Column, decimal_mark: str) -> str | None:
+def _role(column: Column) -> str | None:
     sample = column.sample[:40]
     if not sample:
         return None
@@ -67,7 +67,7 @@ def _role(column: Column, decimal_mark: str) -> str | None:
         if all(cell.count(":") > 4 for cell in sample):
             return None
         return "stamp" if has_date and has_clock else "date" if has_date else "clock"
-    if not np.isfinite(parse_numbers(sample, decimal_mark)).any():
+    if not any(map(is_number, sample)):
         return None
     key = name_key(BRACKETS.sub("", column.heading))
     part = next((part for part, pattern in _PARTS.items() if re.fullmatch(pattern, key)), None)

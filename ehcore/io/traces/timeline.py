@@ -44,7 +44,7 @@ def find_timeline(times_s: Floats, rows: Ints, max_step_s: float | None, finding
     order = _time_order(times_s, rows, findings)
     starts_s, moments = np.unique(times_s[order], return_inverse=True)
     if len(starts_s) < 2:
-        raise UnsettledError("step_s", "Every row has the same time. How many seconds apart are they?")
+        raise UnsettledError("step_s", "Every row has the same time. Correct time_column, or give the step.")
     steps_s = np.diff(starts_s)
     step_s = float(np.quantile(steps_s, 0.5, method="lower"))
     is_even = np.mean(abs(steps_s - step_s) <= 0.1 * step_s) >= 2 / 3

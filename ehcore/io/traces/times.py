@@ -16,6 +16,7 @@ from ehcore.model.arrays import Floats
 DAY_S = 86_400.0
 _UNIX_DAY = datetime.date(1970, 1, 1).toordinal()
 _UNIX_RANGE_S = (9.4e8, 2.6e9)  # The years 2000 to 2050.
+_SPREADSHEET_DAYS = (36_526, 54_789)  # The same years, counted from 1900.
 _LARGEST_TIME = 1e20
 
 
@@ -40,7 +41,8 @@ def read_times(
         findings.assume(f"The unit of time is {unit}.", time_unit=unit)
         # A count that never starts again needs no date.
         if unit in SECONDS_IN and (days is None or not (np.diff(values) < 0).any()):
-            return (values - _least(values)) * SECONDS_IN[unit]
+            seconds = (values - _least(values)) * SECONDS_IN[unit]
+            return np.round(seconds, 3) if unit == "day" else seconds  # A fraction of a day is never exact.
         clock_s = _seconds(values, unit)
     elif "clock" in stamps or "stamp" in stamps:
         clock_s = np.array([seconds for _, seconds in stamps.get("clock") or stamps["stamp"]])
@@ -79,6 +81,8 @@ def _time_unit(column: Column, values: Floats, dated: bool) -> str:
     for unit in ("s", "ms", "us", "ns"):
         if _UNIX_RANGE_S[0] < np.median(known) * SECONDS_IN[unit] < _UNIX_RANGE_S[1]:
             return unit
+    if "date" in column.heading.lower() and _SPREADSHEET_DAYS[0] < np.median(known) < _SPREADSHEET_DAYS[1]:
+        return "day"
     if dated and 100 <= known.max() <= 2400 and (known % 100 < 60).all():
         return "hhmm"
     start = ", ".join(f"{value:.15g}" for value in known[:3])

@@ -93,6 +93,10 @@ def unit_in(heading: str, among: Collection[str]) -> str | None:
     return None
 
 
+def amount_text(amount: float) -> str:
+    return f"{amount:,.0f}" if 1e6 <= amount < 1e15 else f"{amount:,.7g}"
+
+
 def duration_text(seconds: float) -> str:
     for unit, least in (("day", 3), ("h", 1), ("min", 2), ("s", 1), ("ms", 1), ("us", 1)):
         if seconds >= least * SECONDS_IN[unit]:

@@ -5,17 +5,18 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ehcore.io.cells import parse_numbers, quoted
+from ehcore.io.cells import is_number, parse_numbers, quoted
 from ehcore.io.traces.findings import Findings, UnsettledError
 from ehcore.io.traces.layout import Column, Layout, names
 from ehcore.io.traces.options import TraceOptions
 from ehcore.io.traces.units import BRACKETS, QUANTITIES, UNITS, unit_in, words
 
+_RSSI = r"\b(rssi?\d*|rsrp)\b"
 # Names that give the unit by convention, when none is written.
 _IMPLIED_UNITS = {
     r"\b(ghi|dni|dhi|poa|irradiance|dw solar|global horiz\w*|g [hi])\b": "W/m2",
     r"\billuminance\b": "lx",
-    r"\b(rssi?\d*|rsrp)\b": "dBm",
+    _RSSI: "dBm",
 }
 _GLOBAL = re.compile(r"\b(ghi|gh|global\w*|poa|dw solar|g [hi]|allsky sfc sw dwn)\b")
 _SIDELINE = re.compile(
@@ -43,7 +44,7 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
     numeric = [
         column
         for column in columns
-        if 2 * np.isfinite(parse_numbers(column.sample, mark)).sum() >= len(column.sample)
+        if 2 * sum(map(is_number, column.sample[:40])) >= len(column.sample[:40])
         and (column.heading or (column.sample and not has_header))
         and not _ROW_COUNT.fullmatch(_plain(column.heading))
         and column.heading != "#"
@@ -62,7 +63,8 @@ def _rank(column: Column, options: TraceOptions, mark: str) -> int:
     quantities = _quantities(unit, options)
     if not quantities or options.unit not in (None, unit):
         return -1
-    if _SIDELINE.search(_plain(column.heading)):
+    is_signal = re.search(_RSSI, _plain(column.heading))
+    if _SIDELINE.search(_plain(column.heading)) or (is_signal and options.kind == "harvest"):
         return 0
     if not _GLOBAL.search(_plain(column.heading)):
         return 1

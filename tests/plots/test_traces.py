@@ -1,0 +1,34 @@
+"""The trace previews. Expected points are read off each test's file."""
+
+import io
+
+import numpy as np
+import pytest
+
+from ehcore.io.traces.reading import inspect_trace
+from ehcore.plots.traces import samples_figure, slots_figure
+
+
+def inspect(text):
+    return inspect_trace(io.BytesIO(text.encode()))
+
+
+def test_gaps_break_the_line_and_the_name_stays_text():
+    found = inspect("t (s),<b>x</b> (mW)\n0,1\n1,\n2,3\n3,4\n6,5\n")
+    line, marks = samples_figure(found.samples).data
+    np.testing.assert_array_equal(line.y, [1, np.nan, 3, 4, np.nan, 5])
+    assert list(marks.x) == [1, 4]
+    assert line.name == "&lt;b&gt;x&lt;/b&gt; (mW)"
+    assert list(slots_figure(found.trace, 1, 7).data[1].x) == [2, 5, 6]
+
+
+def test_thinning_keeps_a_lone_peak():
+    text = "t (s),mW\n" + "".join(f"{time},{50 if time == 12_345 else 1}\n" for time in range(20_001))
+    [line] = samples_figure(inspect(text).samples).data
+    assert len(line.y) <= 4000
+    assert max(line.y) == 50
+
+
+def test_a_channel_is_shown_in_decibels():
+    trace = inspect("t (s),gain (dB)\n0,-10\n1,-20\n").trace
+    assert slots_figure(trace, 1, 2).data[0].y == pytest.approx([-10, -20])
