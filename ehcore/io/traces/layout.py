@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ehcore.errors import InputError
 from ehcore.io.cells import is_date_or_clock, is_number, is_value, name_key, quoted
 from ehcore.io.table import Row, Table
 from ehcore.io.traces.findings import Findings, UnsettledError
@@ -12,6 +13,7 @@ from ehcore.io.traces.headings import filled_width, find_headings
 from ehcore.io.traces.standard_formats import standard_headings
 from ehcore.io.traces.units import BRACKETS, TIME_UNITS, UNITS, unit_spelt
 
+MAX_COLUMNS = 2000
 _NO_READING = frozenset(("", "na", "nan", "null", "none", "inf", "err", "error", "missing", "nv"))
 _LEGEND_BYTES = 8000
 
@@ -66,6 +68,11 @@ def find_layout(table: Table, header_row: int | None, findings: Findings) -> Lay
     start, places = _find_data(rows)
     data = [cells for _, cells in rows[start:] if _is_data(cells, places)]
     width = max(map(filled_width, data))
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"{table.name} has {width:,} columns, more than the limit of {MAX_COLUMNS:,}. "
+            "A trace needs one row per sample."
+        )
     above = [row for row in table.head if row[0] < rows[start][0]]
     if header_row is None and (standard := standard_headings(above, width)):
         findings.assume(f"The columns are those of the {standard[0]} format.")

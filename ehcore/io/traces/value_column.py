@@ -50,7 +50,8 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
         and column.heading != "#"
     ]
     ranks = [_rank(column, options, mark) for column in numeric]
-    best = [column for column, rank in zip(numeric, ranks, strict=True) if rank == max(ranks)]
+    top = max(ranks, default=0)
+    best = [column for column, rank in zip(numeric, ranks, strict=True) if rank == top]
     if len(best) != 1:
         raise UnsettledError("column", "Which column holds the measurement?", names(best or columns))
     return best[0]

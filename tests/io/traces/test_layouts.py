@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from ehcore.errors import InputError
 from ehcore.io.traces.options import TraceOptions
 from ehcore.io.traces.reading import inspect_trace
 
@@ -188,6 +189,11 @@ def test_several_devices_in_one_column():
     assert any('set where to "node=A"' in line for line in inspect(text).assumptions)
     assert inspect(text, where="node=A").samples.values.tolist() == READINGS
     assert inspect(text, where="node=C").questions[0].text == 'No row has "C" in "node".'
+
+
+def test_samples_along_a_row_are_refused():
+    with pytest.raises(InputError, match="2,001 columns, more than the limit of 2,000"):
+        inspect("1," * 2001)
 
 
 def test_a_wrong_choice_leaves_the_columns_to_choose_from():
