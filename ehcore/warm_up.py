@@ -9,8 +9,9 @@ from functools import cache
 from ehcore.methods import METHODS
 from ehcore.model.settings import Settings, generate_scenario
 from ehcore.solvers.compiled import CACHE_FOLDER
+from ehcore.solvers.relaxation import Relaxation
 from ehcore.solvers.run import Run
-from ehcore.solvers.search import Search
+from ehcore.solvers.search import break_ties
 from ehcore.solvers.slot_pricing.prover import Prover
 from ehcore.solvers.start import start
 
@@ -28,14 +29,15 @@ def load_kernels() -> None:
     if not is_compiled():
         logging.getLogger("ehcore").warning(FIRST_START_NOTICE)
     scenario = generate_scenario(Settings(transmitters=3, slots=6))
-    for name in ("auto", "ju-zhang", "kang"):
+    for name in ("auto", "ju-zhang", "kang", "online"):
         pkgutil.resolve_name(METHODS[name].entry)(Run(scenario, "sum", math.inf, 0.0))
+    pkgutil.resolve_name(METHODS["auto"].entry)(Run(generate_scenario(), "sum", math.inf, 0.0))
+    # From a poor schedule, the prover has to list and combine bundles to find the optimum.
     run = Run(scenario, "min", math.inf, 0.0)
     start(run)
-    search = Search(run)
-    prover = Prover(run, search.relaxation)
-    search.next_round()
+    prover = Prover(run, Relaxation(run))
     while not run.finished:
-        prover.attempt(1e5)
+        prover.attempt(1e4)
+    break_ties(run)
     with contextlib.suppress(OSError):
         _MARKER.touch()

@@ -5,12 +5,12 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from ehcore.cli import claims, figures, generate, sweep, trace
+from ehcore.cli import claims, figures, generate, solve, sweep, trace
 from ehcore.cli.terminal import tell
 from ehcore.errors import EhcoreError, InputError
 
 # Each module has `add_command(commands)`, and imports heavy libraries only when its command runs.
-_COMMANDS = (generate, sweep, figures, claims, trace)
+_COMMANDS = (solve, generate, sweep, figures, claims, trace)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -50,7 +50,8 @@ class Settings:
             )
         if len(self.distances_m) != self.transmitters:
             raise InputError(
-                f"distance_m needs one value per transmitter: {self.transmitters}, not {len(self.distances_m)}."
+                f"distance_m needs one value per transmitter: {self.transmitters}, "
+                f"not {len(self.distances_m)}."
             )
 
     @property

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.compiled import inner_kernel, kernel
+from ehcore.solvers.compiled import inner_kernel, kernel, plain_int
 from ehcore.solvers.cuts import cut_row
-from ehcore.solvers.enumeration import TIE
-from ehcore.solvers.problem import Problem
+from ehcore.solvers.problem import TIE, Problem
 from ehcore.solvers.waterfill import Basin, fill_row, row_waste_mj
 
 SUM, MIN, LEXIMIN = 0, 1, 2
@@ -109,7 +108,7 @@ def _excess_mj(problem: Problem, waste_mj: Floats) -> float:
 
 @inner_kernel
 def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gain: float) -> float:
-    """Draw a chain and keep it if it gains more than `least_gain`. Returns the work done, negative if kept."""
+    """Draw a chain and keep it if it gains more than `least_gain`. Returns the work, negative if kept."""
     rows, rates, waste_mj = walk.chain_rows, walk.rates, walk.waste_mj
     links = _draw_chain(plan.wishes, walk.owners, rows, walk.chain_slots, walk.random_state)
     count = links if rows[links] == rows[0] else links + 1
@@ -120,7 +119,7 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gai
     excess_mj = _excess_mj(problem, waste_mj[0]) if problem.waste_cap_mj < math.inf else 0.0
     work, kept = 1.0, False
     if links and _gain(plan, rates, rows, count) + plan.waste_penalty * excess_mj > least_gain:
-        _transfer(walk, links, np.int64(0))
+        _transfer(walk, links, plain_int(0))
         if problem.waste_cap_mj < math.inf:
             for index in range(count):
                 waste_mj[1, rows[index]] = row_waste_mj(problem, rows[index], walk.shares[rows[index]])
@@ -135,7 +134,7 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gai
                 walk.prices[index, slot] = basin.price[slot]
             work += len(walk.owners) / 4
         if not kept:
-            _transfer(walk, links, np.int64(1))
+            _transfer(walk, links, plain_int(1))
     for index in range(count):
         row = rows[index]
         rates[int(not kept), row] = rates[int(kept), row]

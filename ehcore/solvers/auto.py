@@ -7,6 +7,8 @@ from ehcore.solvers.search import Search, break_ties
 from ehcore.solvers.slot_pricing.prover import Prover
 from ehcore.solvers.start import serve_most_transmitters, start
 
+_BENDERS_PATIENCE = 2
+
 
 def solve_auto(run: Run) -> None:
     if can_enumerate(run.problem):
@@ -18,17 +20,27 @@ def solve_auto(run: Run) -> None:
     start(run)
     serve_most_transmitters(run)
     if not run.finished:
-        search_and_prove(run)
+        _search_and_prove(run)
     break_ties(run)
 
 
-def search_and_prove(run: Run) -> None:
-    search, prover = Search(run), None
+def _search_and_prove(run: Run) -> None:
+    """Slot prices prove most cases. Benders does better at a low signal-to-noise ratio, where rates are
+    nearly linear, so it joins in once they have failed twice, and stays for as long as it helps."""
+    search, prover, benders = Search(run), None, None
     search.next_round()
+    failures, benders_patience = 0, _BENDERS_PATIENCE
     while not run.finished:
         search.next_round()
         # Pricing a row takes work that grows with the square of its length.
-        if search.effort >= run.problem.rows * run.problem.slots**2 and not run.finished:
-            prover = prover or Prover(run, search.relaxation)
-            while not run.finished and prover.attempt(search.effort / 2):
-                pass
+        if run.finished or search.effort < run.problem.rows * run.problem.slots**2:
+            continue
+        prover = prover or Prover(run, search.relaxation)
+        while not run.finished and prover.attempt(search.effort / 2):
+            pass
+        failures += 1
+        if failures >= 2 and benders_patience and not run.finished:
+            from ehcore.solvers.benders.loop import Benders  # Loads SCIP.
+
+            benders = benders or Benders(run)
+            benders_patience = _BENDERS_PATIENCE if benders.close_gap(search) else benders_patience - 1

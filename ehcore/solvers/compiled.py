@@ -4,9 +4,10 @@ import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -32,6 +33,9 @@ CACHE_FOLDER = _cache_folder()
 # Without Numba's runtime a kernel cannot allocate, so callers pass in work arrays. In return no call
 # counts references, which would otherwise cost more than water-filling a short row.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+plain_int = cast(Callable[[int], int], np.int64)
+"""Wraps a literal in a kernel. Numba would otherwise compile a callee once more for that very number."""
 
 
 def kernel(function: Function) -> Function:

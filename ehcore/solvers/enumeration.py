@@ -7,11 +7,9 @@ import numpy as np
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.result import Objective
 from ehcore.solvers.compiled import inner_kernel, kernel
-from ehcore.solvers.problem import Problem
+from ehcore.solvers.problem import TIE, Problem
+from ehcore.solvers.two_transmitters import best_for_two
 from ehcore.solvers.waterfill import Basin, fill_row, make_basin, row_waste_mj
-
-TIE = 1e-11
-"""Rates closer than this, relatively, differ only by rounding."""
 
 _MOST_SUBSETS = 70_000
 _MOST_SPLITS = 10_000_000
@@ -119,6 +117,8 @@ def best_by_enumeration(problem: Problem, objective: Objective) -> Ints:
     """An optimal schedule, leximin among ties for max-min. Under an impossible cap, the least wasteful."""
     if problem.waste_cap_mj < np.inf:
         return owners_of(_best_within_cap(problem, objective), problem.slots)
+    if problem.rows == problem.transmitters == 2:
+        return best_for_two(problem, objective)
     rates, _ = _tables(problem)
     leximin = objective == "min"
     choices = np.empty(rates.shape, np.int64)

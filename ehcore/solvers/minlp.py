@@ -16,9 +16,11 @@ _FAINT_SNR = 1e-3
 
 
 def solve_minlp(run: Run) -> None:
-    start(run)  # Only something to return if time runs out. SCIP never sees it.
+    # These give something to return if time runs out, and settle an optimum of 0. SCIP sees neither.
+    start(run)
+    serve_most_transmitters(run)
     if run.bound == 0:
-        serve_most_transmitters(run)
+        break_ties(run)
         return
     model = ScheduleModel(run.problem)
     scale = FULL_SCALE / max(run.value, run.bound / 1000)
@@ -48,10 +50,11 @@ def solve_minlp(run: Run) -> None:
     if bound >= run.value * (1 - 1e-7):
         run.tighten(bound)
     if run.proven:
-        serve_most_transmitters(run)
         break_ties(run)
     elif status not in ("timelimit", "userinterrupt"):
-        run.note("SCIP ended without a proof that survives rounding, so the gap is open. Try the method auto.")
+        run.note(
+            "SCIP ended without a proof that survives rounding, so the gap is open. Try the method auto."
+        )
 
 
 def _add_rate(model: ScheduleModel, row: int, scale: float) -> Expr:
@@ -62,6 +65,8 @@ def _add_rate(model: ScheduleModel, row: int, scale: float) -> Expr:
     peak_rates, earnings = scale * problem.peak_rates[row], []
     for slot in np.flatnonzero(problem.live[row]):
         earning, snr, spend = scip.addVar(ub=peak_rates[slot]), float(snr_per_unit[slot]), spends[slot]
+        # At a high SNR, a w that is 0 only within tolerance would otherwise still earn a real rate.
+        scip.addCons(earning <= float(peak_rates[slot]) * model.takes[row][slot])
         if problem.ceiling_mj[row, slot] < _FAINT_SNR * problem.floor_mj[row, slot]:
             series = spend - snr / 2 * spend**2 + snr**2 / 3 * spend**3
             scip.addCons(earning <= scale * snr * series)

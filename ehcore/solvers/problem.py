@@ -9,6 +9,8 @@ from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import ENERGY_TOLERANCE
 from ehcore.model.scenario import Scenario
 
+TIE = 1e-11
+"""Rates closer than this, relatively, differ only by rounding."""
 DEAD_FLOOR_MJ = 1e200
 """The floor of a slot with no gain. It is finite so that water-filling needs no special case."""
 

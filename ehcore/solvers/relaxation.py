@@ -41,7 +41,7 @@ class Relaxation:
         self._run = run
         problem = self._problem = run.problem
         self._passes, self._heat = 0, 1.0
-        self._unavoidable_waste_mj = problem.unavoidable_waste_mj
+        self._waste_room_mj = problem.waste_cap_mj - problem.unavoidable_waste_mj
         self.shares = _rounded(np.full(problem.floor_mj.shape, 1 / problem.rows))
         filling = water_fill(problem, self.shares)
         self._mean = cuts_at(problem, filling.prices)
@@ -84,7 +84,7 @@ class Relaxation:
         fresh = self._certificate(cuts)
         self.best = min(self.best, certificate, fresh, key=lambda proof: proof.bound)
         # Shares that look much worse under their own cuts than under the mean are oscillating.
-        oscillating = np.vdot(shares, fresh.regrets) > 3 * np.vdot(shares, certificate.regrets)
+        oscillating = (shares * fresh.regrets).sum() > 3 * (shares * certificate.regrets).sum()
         self._heat = min(max(self._heat * (1.03 if oscillating else 0.98), 0.3), 5.0)
         self._mean = Cuts(*(old + freshness * (new - old) for old, new in zip(self._mean, cuts, strict=True)))
         self.stake += freshness * (self._stake(filling) - self.stake)
@@ -94,23 +94,25 @@ class Relaxation:
         allowance = 0.0
         if self._waste_price > 0:
             bids -= self._waste_price * self._problem.harvest_mj
-            allowance = self._waste_price * (self._problem.waste_cap_mj - self._unavoidable_waste_mj)
+            allowance = self._waste_price * self._waste_room_mj
         bound = self._weights @ cuts.constants + allowance + bids.max(axis=0).sum()
         return Certificate(cuts, self._weights, self._waste_price, allowance, bids, float(bound))
 
     def _rebalance(self, shares: Floats, temperature: float, freshness: float) -> bool:
-        """A damped Newton step on the weights, towards equal rates, and on the waste price, towards the cap."""
+        """Damped Newton steps: the weights towards equal rates, the waste price towards the cap."""
         problem = self._problem
         if self._run.objective == "min":
             rates = self._mean.at(shares)
-            response = self._weights * (shares * (1 - shares) * self._mean.slopes**2).sum(axis=1) / temperature
+            response = (
+                self._weights * (shares * (1 - shares) * self._mean.slopes**2).sum(axis=1) / temperature
+            )
             shortfall = self._weights @ rates - rates
             step = shortfall / np.maximum(2 * response, np.abs(shortfall) / (2 * freshness) + 1e-300)
             weights = self._weights * np.exp(step)
             self._weights = weights / weights.sum()
         if problem.waste_cap_mj < np.inf:
             missed_mj = (shares * problem.harvest_mj).sum(axis=0)
-            excess_mj = missed_mj.sum() + self._unavoidable_waste_mj - problem.waste_cap_mj
+            excess_mj = missed_mj.sum() - self._waste_room_mj
             response = (shares * (problem.harvest_mj - missed_mj) ** 2).sum() / temperature
             reach = (temperature / max(problem.harvest_mj.mean(), 1e-300)) + freshness * self._waste_price
             step = excess_mj / max(response, abs(excess_mj) / reach + 1e-300)
@@ -121,7 +123,8 @@ class Relaxation:
         worth = self._weights[:, None] * filling.prices[:, :-1] * filling.spend_mj
         rate = self._weights @ filling.rates
         per_slot = worth / np.maximum(self.shares, _SHARE_STEP)
-        return max(float((worth * per_slot).sum() / max(worth.sum(), 1e-300)), 0.02 * rate / self._problem.slots, 1e-250)
+        typical = float((worth * per_slot).sum() / max(worth.sum(), 1e-300))
+        return max(typical, 0.02 * float(rate) / self._problem.slots, 1e-250)
 
 
 def _softmax(regrets: Floats, temperature: float) -> Floats:

@@ -10,8 +10,7 @@ from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import Schedule
 from ehcore.model.result import Iteration, Objective, relative_gap
 from ehcore.model.scenario import Scenario
-from ehcore.solvers.enumeration import TIE
-from ehcore.solvers.problem import make_problem
+from ehcore.solvers.problem import TIE, make_problem
 from ehcore.solvers.waterfill import water_fill
 
 # Below this, a gap is rounding error.

@@ -29,7 +29,7 @@ class ScheduleModel:
         model.setParam("misc/catchctrlc", False)
         # Ipopt, which only SCIP's heuristics call, can crash the process when two threads solve at once.
         model.setParam("nlp/disable", True)
-        model.setParam("numerics/feastol", 1e-8)
+        model.setParam("numerics/feastol", 1e-7)
         self.takes = [[model.addVar(vtype="B") for _ in range(problem.slots)] for _ in range(problem.rows)]
         for claimants in zip(*self.takes, strict=True):
             model.addCons(quicksum(claimants) == 1)

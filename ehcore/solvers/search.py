@@ -21,8 +21,14 @@ class _Style(NamedTuple):
     """For max-min: how much rate counts beyond the target."""
 
 
-# Large networks want a cool, ambitious search and small ones a hot, modest one, so rounds take turns.
-_STYLES = (_Style(0.04, 0.7, 1.0), _Style(0.3, 0.3, 0.2), _Style(0.1, 0.5, 0.4))
+# With many slots per transmitter a cool, ambitious search does best, and with few a hot, modest one.
+_COOL, _MILD, _MODEST, _HOT = (
+    _Style(0.04, 0.7, 1),
+    _Style(0.1, 0.5, 0.4),
+    _Style(0.15, 0.15, 0.1),
+    _Style(0.3, 0.3, 0.2),
+)
+_FEW_SLOTS_EACH = 12
 _FIRST_PASSES = 60
 _WISH_SPREAD = 0.3
 _FORBIDDING_PENALTY = 1e100
@@ -53,7 +59,8 @@ class Search:
 def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: int) -> None:
     """The first round starts from the rounded relaxation, and later ones from the best schedule."""
     problem, guide, stake = run.problem, relaxation.best, relaxation.stake
-    style = _STYLES[round_number % len(_STYLES)]
+    styles = (_MODEST, _HOT) if problem.slots <= _FEW_SLOTS_EACH * problem.rows else (_COOL, _HOT, _MILD)
+    style = styles[round_number % len(styles)]
     run.offer(relaxation.owners)
     shortfall_weights = np.zeros(problem.rows)
     if run.objective == "min":

@@ -12,7 +12,9 @@ def start(run: Run) -> None:
     if run.owners is None:
         meet_waste_cap(run)
     peak_rates = problem.peak_rates[: problem.transmitters]
-    run.tighten(float(peak_rates.max(axis=0).sum() if run.objective == "sum" else peak_rates.sum(axis=1).min()))
+    run.tighten(
+        float(peak_rates.max(axis=0).sum() if run.objective == "sum" else peak_rates.sum(axis=1).min())
+    )
     if problem.rows == 1:
         run.tighten(run.value)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.model.arrays import Floats, Ints
-from ehcore.solvers.compiled import inner_kernel, kernel
+from ehcore.solvers.compiled import inner_kernel, kernel, plain_int
 from ehcore.solvers.problem import DEAD_FLOOR_MJ, Problem
 
 # Two bends are reserved for the levels below and above all others.
@@ -93,7 +93,7 @@ def _find_trims(problem: Problem, row: int, share: Floats, basin: Basin) -> None
     """For each slot, the levels at which the battery just empties and just fills."""
     bends, order, capacity_mj = basin.bends, basin.order, problem.capacity_mj[row]
     most_mj = least_mj = problem.ceiling_mj[row, 0]
-    first = end = np.int64(0)
+    first = end = plain_int(0)
     for slot in range(len(share)):
         bend, empty_at, full_at = 4 * slot + 2, _TOP, _BOTTOM
         if share[slot] > 0:
@@ -127,7 +127,7 @@ def fill_row(problem: Problem, row: int, share: Floats, basin: Basin) -> float:
     Fractional shares must be multiples of a power of two, so that slopes cancel exactly.
     """
     _find_trims(problem, row, share, basin)
-    bends, level, price = basin.bends, np.int64(_TOP), 0.0
+    bends, level, price = basin.bends, plain_int(_TOP), 0.0
     for slot in range(len(share) - 1, -1, -1):
         empty_at, full_at = basin.trims[slot, 0], basin.trims[slot, 1]
         if full_at != _BOTTOM and _height(bends, full_at, level) > 0:

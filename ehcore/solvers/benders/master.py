@@ -19,7 +19,7 @@ class Verdict(NamedTuple):
     """No schedule better than the run's best exceeds this. Infinite if nothing was proven."""
     proposals: list[Ints]
     """Schedules that the cuts rate above the run's best, the highest first."""
-    complete: bool
+    nodes: int
 
 
 class Master:
@@ -56,11 +56,11 @@ class Master:
         for row, slot in np.argwhere(cells):
             self._model.scip.chgVarUb(self._model.takes[row][slot], 0.0)
 
-    def solve(self, node_limit: int = -1) -> Verdict:
+    def solve(self, node_limit: float) -> Verdict:
         run, scip = self._run, self._model.scip
         cutoff = run.value * (1 + run.wanted_gap / 2)
         scip.setObjlimit(self._scale * cutoff)
-        scip.setParam("limits/totalnodes", node_limit)
+        scip.setParam("limits/totalnodes", math.ceil(node_limit) if node_limit < math.inf else -1)
         status = self._model.optimise(run)
         bound, proposals = math.inf, []
         if status == "infeasible":
@@ -70,5 +70,6 @@ class Master:
                 bound = max(scip.getDualbound() / self._scale, cutoff)
             better = (found for found in scip.getSols() if scip.getSolObjVal(found) > self._scale * cutoff)
             proposals = [self._model.owners_in(found) for found in list(better)[:_MOST_PROPOSALS]]
+        nodes = scip.getNTotalNodes() if status != "failed" else 0
         scip.freeTransform()
-        return Verdict(bound, proposals, complete=status in ("optimal", "infeasible"))
+        return Verdict(bound, proposals, nodes)

@@ -9,6 +9,9 @@ import numpy as np
 from ehcore.model.arrays import Floats
 from ehcore.solvers.problem import Problem
 
+# Inexact multipliers are harmless here. A standing filter, because `catch_warnings` is not thread-safe.
+warnings.filterwarnings("ignore", "Solution may be inaccurate", module=__name__)
+
 
 class Multipliers(NamedTuple):
     """In nats per mJ, of an objective that is Σ weights × rates."""
@@ -56,9 +59,7 @@ class Primal:
         """None if the solver fails. Multipliers need not be exact: any give a valid cut."""
         self._shares.value = shares
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Solution may be inaccurate")
-                self._cvxpy.solve(solver=cp.CLARABEL, time_limit=min(seconds, 1e9))
+            self._cvxpy.solve(solver=cp.CLARABEL, time_limit=min(seconds, 1e9))
         except cp.SolverError:
             return None
         if self._cvxpy.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):

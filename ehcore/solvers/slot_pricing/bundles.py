@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.compiled import inner_kernel, kernel
+from ehcore.solvers.compiled import inner_kernel, kernel, plain_int
 from ehcore.solvers.problem import Problem
-from ehcore.solvers.slot_pricing.outlook import PriceGrid, look_ahead, look_back
+from ehcore.solvers.slot_pricing.outlook import MEMORY, PriceGrid, look_ahead, look_back
 from ehcore.solvers.waterfill import Basin, fill_row, make_basin
 
 
@@ -51,12 +51,12 @@ class _Path(NamedTuple):
 def _expand(grid: PriceGrid, query: Query, tables: Floats, path: _Path, decided: int) -> None:
     """Bound both choices for the next slot."""
     past, pattern = path.past[decided + 1], path.patterns[decided]
-    look_back(grid, decided - grid.memory, pattern & 1, path.past[decided], past)
+    look_back(grid, decided - MEMORY, pattern & 1, path.past[decided], past)
     for takes in range(2):
         paid = path.paid[decided] + takes * query.costs[decided]
         bound = math.inf if query.reward else path.rebates[decided + 1]
         for index in range(len(query.multipliers)):
-            future, least = tables[index, decided + 1, pattern >> 1 | takes << (grid.memory - 1)], math.inf
+            future, least = tables[index, decided + 1, pattern >> 1 | takes << (MEMORY - 1)], math.inf
             for level in range(len(past)):
                 least = min(least, past[level] + future[level])
             multiplier = query.multipliers[index]
@@ -74,10 +74,10 @@ def _branch(
     basin: Basin,
     found: Bundles,
     stop: Flags,
-) -> tuple[int, float]:
-    """Returns how many bundles were found, and a bound on the score of any that were not reached."""
+) -> tuple[int, float, int]:
+    """Returns how many bundles were found, a bound on the score of any not reached, and the work done."""
     slots, bounds, least_score = len(path.share), path.child_bounds, query.least_score
-    count, decided, nodes = 0, np.int64(0), 0
+    count, decided, nodes = 0, plain_int(0), 0
     _expand(grid, query, tables, path, decided)
     while decided >= 0 and nodes < query.node_limit and count < len(found.rates) and not stop[0]:
         takes = int(bounds[decided, 1] > bounds[decided, 0])
@@ -87,7 +87,7 @@ def _branch(
         nodes += 1
         bounds[decided, takes], path.share[decided] = -math.inf, takes
         path.paid[decided + 1] = path.paid[decided] + takes * query.costs[decided]
-        path.patterns[decided + 1] = path.patterns[decided] >> 1 | takes << (grid.memory - 1)
+        path.patterns[decided + 1] = path.patterns[decided] >> 1 | takes << (MEMORY - 1)
         if decided + 1 < slots:
             decided += 1
             _expand(grid, query, tables, path, decided)
@@ -107,7 +107,7 @@ def _branch(
     unreached = -math.inf
     for depth in range(decided + 1):
         unreached = max(unreached, bounds[depth, 0], bounds[depth, 1])
-    return count, unreached
+    return count, unreached, nodes
 
 
 class Answer(NamedTuple):
@@ -115,11 +115,12 @@ class Answer(NamedTuple):
     unreached: float
     """A bound on the score of what a limit left unexplored; −∞ after a complete search."""
     best_multiplier: float
+    nodes: int
 
 
 def find_bundles(problem: Problem, grid: PriceGrid, query: Query, most: int, stop: Flags) -> Answer:
     slots, levels = grid.profits.shape
-    tables = np.empty((len(query.multipliers), slots + grid.memory + 1, 1 << grid.memory, levels))
+    tables = np.empty((len(query.multipliers), slots + MEMORY + 1, 1 << MEMORY, levels))
     for table, multiplier in zip(tables, query.multipliers, strict=True):
         look_ahead(grid, query.costs / multiplier, table)
     rebates = np.append(np.maximum(-query.costs, 0.0)[::-1].cumsum()[::-1], 0.0)
@@ -132,10 +133,10 @@ def find_bundles(problem: Problem, grid: PriceGrid, query: Query, most: int, sto
         rebates,
     )
     found = Bundles(np.empty((most, mask_words(slots)), np.int64), np.empty(most), np.empty(most))
-    count, unreached = _branch(problem, grid, query, tables, path, make_basin(slots), found, stop)
+    count, unreached, nodes = _branch(problem, grid, query, tables, path, make_basin(slots), found, stop)
     root_rates = (tables[:, 0, 0] + grid.prices * grid.ceiling_mj[0]).min(axis=1)
     best_multiplier = query.multipliers[np.argmin(query.multipliers * (root_rates - query.least_rate))]
-    return Answer(Bundles(*(column[:count] for column in found)), unreached, best_multiplier)
+    return Answer(Bundles(*(column[:count] for column in found)), unreached, best_multiplier, nodes)
 
 
 def mask_words(slots: int) -> int:

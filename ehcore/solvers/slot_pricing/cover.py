@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.compiled import inner_kernel, kernel
+from ehcore.solvers.compiled import inner_kernel, kernel, plain_int
 from ehcore.solvers.problem import Problem
 from ehcore.solvers.slot_pricing.bundles import Bundles, slots_in
 from ehcore.solvers.waterfill import Basin, fill_row, make_basin, row_waste_mj
@@ -96,7 +96,9 @@ def _value(problem: Problem, lists: _Lists, stack: _Stack, basin: Basin, is_sum:
         for slot in range(len(stack.share)):
             stack.share[slot] = (mask[slot >> 6] >> (slot & 63)) & 1
         waste_mj += row_waste_mj(problem, row, stack.share)
-        rate = lists.rates[stack.chosen[depth]] if depth < listed else fill_row(problem, row, stack.share, basin)
+        rate = (
+            lists.rates[stack.chosen[depth]] if depth < listed else fill_row(problem, row, stack.share, basin)
+        )
         if row < problem.transmitters:
             value = value + rate if is_sum else min(value, rate)
     return value if waste_mj <= problem.waste_cap_mj else -math.inf
@@ -107,7 +109,7 @@ def _cover(
     problem: Problem, goal: Goal, lists: _Lists, stack: _Stack, basin: Basin, best: Ints, stop: Flags
 ) -> tuple[bool, float]:
     """Returns whether the search was complete, and the final target. `best` gets the best find's bundles."""
-    target, budget, depth, work = goal.target, goal.budget, np.int64(0), 0
+    target, budget, depth, work = goal.target, goal.budget, plain_int(0), 0
     while depth >= 0 and work < goal.work_limit and not stop[0]:
         spans = stack.spans[depth]
         slack, span = budget - stack.spent[depth], spans[stack.branch[depth]]
@@ -147,6 +149,8 @@ def best_cover(
     unlisted_row = next((row for row in range(problem.rows) if row not in listed), -1)
     masks, rates, scores = (np.concatenate(columns) for columns in zip(*listed.values(), strict=True))
     rows = np.array(list(listed), np.int64)
+    # The row that owns empty slots has no rate to reach.
+    rates = np.where(np.repeat(rows, sizes) < problem.transmitters, rates, np.inf)
     regrets = np.repeat(best_scores[rows], sizes) - scores
     order = np.lexsort((regrets, np.repeat(np.arange(len(rows)), sizes)))
     lists = _Lists(masks[order], rates[order], regrets[order], rows, unlisted_row)

@@ -2,7 +2,7 @@
 
 This is the tight cut with its prices left free to change from slot to slot. Every path through the grid
 gives a valid bound, so the grid decides only how tight the bound is. The table remembers the last few
-decisions exactly, which matters most with a small battery.
+decisions exactly, which tightens it most.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from ehcore.solvers.cuts import slot_profits
 from ehcore.solvers.problem import Problem
 from ehcore.solvers.waterfill import water_fill
 
+MEMORY = 4
+"""How many of the latest decisions the table tells apart."""
 _GRID_SIZE = 40
 _SAMPLES = 24
 
@@ -28,11 +30,9 @@ class PriceGrid(NamedTuple):
     """M × grid: what transmitting earns in each slot, at each price."""
     harvest_mj: Floats
     ceiling_mj: Floats
-    memory: int
-    """How many of the latest decisions the table tells apart."""
 
 
-def make_grids(problem: Problem, shares: Floats, memory: int) -> list[PriceGrid]:
+def make_grids(problem: Problem, shares: Floats) -> list[PriceGrid]:
     """Grids that are finest at the prices which occur in schedules near the given shares."""
     random = np.random.default_rng(0)
     samples = []
@@ -46,7 +46,7 @@ def make_grids(problem: Problem, shares: Floats, memory: int) -> list[PriceGrid]
         seen = np.unique(seen)
         prices = np.unique(seen[np.linspace(0, len(seen) - 1, _GRID_SIZE).round().astype(int)])
         profits = slot_profits(problem.floor_mj[row, :, None], problem.ceiling_mj[row, :-1, None], prices)
-        grids.append(PriceGrid(prices, profits, problem.harvest_mj[row], problem.ceiling_mj[row], memory))
+        grids.append(PriceGrid(prices, profits, problem.harvest_mj[row], problem.ceiling_mj[row]))
     return grids
 
 
@@ -57,16 +57,18 @@ def look_ahead(grid: PriceGrid, costs: Floats, table: Floats) -> None:
     With j slots decided, the last of them as in `pattern` (oldest in bit 0), it bounds the rate from the
     pattern's oldest slot on, less the `costs` of slots taken from j on, given that price for that slot.
     """
-    slots, prices, newest = len(costs), grid.prices, 1 << (grid.memory - 1)
+    slots, prices, newest = len(costs), grid.prices, 1 << (MEMORY - 1)
     top = len(prices) - 1
-    for decided in range(slots + grid.memory, -1, -1):
-        slot, cost = decided - grid.memory, costs[decided] if decided < slots else np.inf
+    for decided in range(slots + MEMORY, -1, -1):
+        slot, cost = decided - MEMORY, costs[decided] if decided < slots else np.inf
         for later in range(newest):
             harvests, transmits = table[decided, 2 * later], table[decided, 2 * later + 1]
             for level in range(top + 1):
                 best = 0.0
                 if slot < slots:
-                    best = max(table[decided + 1, later, level], table[decided + 1, later + newest, level] - cost)
+                    best = max(
+                        table[decided + 1, later, level], table[decided + 1, later + newest, level] - cost
+                    )
                 harvests[level] = transmits[level] = best
             if 0 <= slot < slots:
                 falling, rising = np.inf, np.inf

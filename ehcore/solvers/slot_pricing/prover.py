@@ -19,9 +19,11 @@ from ehcore.solvers.slot_pricing.outlook import make_grids
 
 _MULTIPLIER_SPREAD = np.array([0.75, 1.0, 1.33])
 _MOST_BUNDLES = 1_000_000
+_MOST_KNOWN = 64
+_LEAST_STEPS, _MOST_STEPS = 10, 300
 _ROUNDING = 1e-12
 _TINIEST_RATE = 1e-250
-DEBUG=bool(__import__("os").environ.get("DBG"))
+
 
 class _Market(NamedTuple):
     """Slot prices, and what they prove about one target."""
@@ -32,12 +34,19 @@ class _Market(NamedTuple):
     """Below 0, no schedule reaches the target."""
 
 
+class _Known(NamedTuple):
+    """A row's latest favourites. The best of them gives each new search a score to beat."""
+
+    bundles: Floats
+    rates: Floats
+
+
 class Prover:
     def __init__(self, run: Run, relaxation: Relaxation) -> None:
         self._run, self._is_sum = run, run.objective == "sum"
         problem = self._problem = run.problem
         guide = relaxation.best
-        self._grids = make_grids(problem, relaxation.shares, 4 if run.scenario.has_finite_battery else 2)
+        self._grids = make_grids(problem, relaxation.shares)
         # Halfway between the best two bids, a price leaves both rows a clear choice.
         self._prices = np.sort(guide.bids, axis=0)[-2:].mean(axis=0)
         self._multipliers = np.maximum(guide.weights, 1e-9)
@@ -45,6 +54,8 @@ class Prover:
         self._waste_allowance = guide.waste_allowance
         self._stake = relaxation.stake
         self._boldness = 1.0 if self._is_sum else 0.5
+        self._known = [_Known(np.zeros((0, problem.slots)), np.zeros(0)) for _ in range(problem.rows)]
+        self._nodes = 0
 
     def attempt(self, effort: float) -> bool:
         """Try one target between the bound and the best value. Returns whether that settled it."""
@@ -52,53 +63,53 @@ class Prover:
         raise_by = 1 + run.wanted_gap / 2
         lowest = max(run.value * raise_by, _TINIEST_RATE)
         target = lowest + (1 - self._boldness) * (run.bound - lowest)
-        import time; t0=time.process_time()
         market = self._adjust_prices(target, effort)
-        t1=time.process_time()
         self._prices = market.prices
         if self._is_sum:
             run.tighten(target + market.margin)
             lower = lowest + (1 - self._boldness) * (run.bound - lowest)
             market, target = market._replace(margin=market.margin + target - lower), lower
-        unreachable: float | None = target
-        listed=None;t2=t1
-        if market.margin >= 0 and not run.finished:
-            unreachable, listed = None, self._list_bundles(market, target, effort)
-            t2=time.process_time()
-            if listed:
-                goal = Goal(self._is_sum, target, market.margin, raise_by, int(60 * effort))
-                owners, unreachable = best_cover(self._problem, goal, listed, market.best_scores, run.stop_flag)
-                if owners is not None:
-                    run.offer(owners)
-        elif market.margin >= 0:
-            return False
+        unreachable = target if market.margin < 0 else self._settle(market, target, raise_by, effort)
         if unreachable is not None:
             run.tighten(unreachable if unreachable > _TINIEST_RATE else 0.0)
-        if DEBUG: print(f'  eff {effort:.0e} bold {self._boldness} T {target:.5f} margin/stake {market.margin/self._stake:.3f} lb {run.value:.5f} ub {run.bound:.5f}', listed and [len(b.rates) for b in listed.values()], unreachable is not None, f'{t1-t0:.3f} {t2-t1:.3f} {time.process_time()-t2:.3f}')
         self._boldness = self._boldness / 2 if unreachable is None else min(2 * self._boldness, 1.0)
         return unreachable is not None
 
+    def _settle(self, market: _Market, target: float, raise_by: float, effort: float) -> float | None:
+        """Search the bundles within the margin. Returns a value that no schedule reaches, if proven."""
+        run = self._run
+        listed = {} if run.finished else self._list_bundles(market, target, effort)
+        if not listed:
+            return None
+        goal = Goal(self._is_sum, target, market.margin, raise_by, int(60 * effort))
+        owners, unreachable = best_cover(self._problem, goal, listed, market.best_scores, run.stop_flag)
+        if owners is not None:
+            run.offer(owners)
+        return unreachable
+
     def _adjust_prices(self, target: float, effort: float) -> _Market:
-        """Subgradient descent with Polyak's step: raise the price of contested slots, cut that of unsold ones."""
+        """Subgradient descent with Polyak's step: contested slots get dearer, and unsold ones cheaper."""
         run, problem = self._run, self._problem
-        steps = int(min(10 + effort / problem.floor_mj.size / 10, 300))
-        node_limit = 4 * problem.slots + int(effort / 20)
+        node_limit, last_node = 4 * problem.slots + int(effort / 20), self._nodes + effort
         prices, best = self._prices, _Market(self._prices, np.zeros(problem.rows), np.inf)
         bought = problem.shares_of(run.best_owners)
         direction, boldness, stalls = np.zeros(problem.slots), 1.0, 0
-        for _ in range(steps):
+        for step in range(_MOST_STEPS):
             market = self._trade(prices, target, node_limit, bought)
             stalls = 0 if market.margin < best.margin else stalls + 1
             best = min(best, market, key=lambda candidate: candidate.margin)
             demand = bought.sum(axis=0) - 1
             if not demand.any():
                 run.offer(bought.argmax(axis=0))
-            if best.margin < 0 or not demand.any() or run.finished:
+            is_spent = step >= _LEAST_STEPS and self._nodes > last_node
+            if best.margin < 0 or not demand.any() or run.finished or is_spent:
                 break
             if stalls and stalls % 4 == 0:
                 boldness *= 0.6
             # Keeping some of the last direction damps the zigzag.
-            direction = demand + max(-1.5 * (direction @ demand) / max(direction @ direction, 1e-9), 0) * direction
+            direction = (
+                demand + max(-1.5 * (direction @ demand) / max(direction @ direction, 1e-9), 0) * direction
+            )
             aim = run.value - target if self._is_sum else -0.1 * self._stake
             prices = prices + boldness * (market.margin - aim) / (direction @ direction) * direction
         return best
@@ -109,25 +120,34 @@ class Prover:
         scores = np.empty(self._problem.rows)
         for row in range(self._problem.rows):
             query = self._query(row, prices, target, node_limit)
-            query = query._replace(tolerance=tolerance, best_only=True)
-            answer = self._ask(query, most=2)
+            known = self._known[row]
+            known_scores = query.reward * known.rates - known.bundles @ query.costs
+            known_scores[known.rates < query.least_rate] = -np.inf
+            if known_scores.max(initial=-np.inf) > query.least_score:
+                query = query._replace(least_score=known_scores.max())
+                bought[row] = known.bundles[known_scores.argmax()]
+            answer = self._ask(query._replace(tolerance=tolerance, best_only=True), most=2)
             found = answer.bundles.scores.max(initial=query.least_score)
             scores[row] = max(found + tolerance, answer.unreached)
             self._multipliers[row] = np.sqrt(self._multipliers[row] * answer.best_multiplier)
             if len(answer.bundles.masks):
                 bought[row] = slots_in(answer.bundles.masks[0], self._problem.slots)
+                latest = np.vstack((bought[row], known.bundles)), np.append(answer.bundles.rates, known.rates)
+                self._known[row] = _Known(*(column[:_MOST_KNOWN] for column in latest))
         margin = prices.sum() + self._waste_allowance + scores.sum() - (target if self._is_sum else 0.0)
         return _Market(prices, scores, float(margin + _ROUNDING * (np.abs(prices).sum() + target)))
 
     def _list_bundles(self, market: _Market, target: float, effort: float) -> dict[int, Bundles]:
         """Each row's bundles within the margin of its best. Empty if more than one row has too many."""
-        most = int(min(effort / 10, _MOST_BUNDLES / self._problem.rows))
+        most = int(min(effort / 3, _MOST_BUNDLES / self._problem.rows))
         listed, unlisted = {}, 0
         for row, best_score in enumerate(market.best_scores):
-            query = self._query(row, market.prices, target, int(effort))
+            query = self._query(row, market.prices, target, int(2 * effort))
             answer = self._ask(query._replace(least_score=best_score - market.margin), most)
             if answer.unreached == -np.inf:
                 listed[row] = answer.bundles
+                if not len(answer.bundles.rates):
+                    break  # That alone is a proof.
             elif (unlisted := unlisted + 1) > 1:
                 return {}
         return listed
@@ -142,4 +162,6 @@ class Prover:
         return Query(row, costs, 0.0, float(target), multipliers, least_score, False, 0.0, node_limit)
 
     def _ask(self, query: Query, most: int) -> Answer:
-        return find_bundles(self._problem, self._grids[query.row], query, most, self._run.stop_flag)
+        answer = find_bundles(self._problem, self._grids[query.row], query, most, self._run.stop_flag)
+        self._nodes += answer.nodes + 10 * self._problem.slots
+        return answer

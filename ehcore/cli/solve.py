@@ -1,0 +1,105 @@
+"""`ehcore solve`: schedule a scenario file."""
+
+import argparse
+import json
+import sys
+
+import ehcore
+from ehcore.cli.terminal import print_table, say, status_line, tell
+from ehcore.methods import METHODS
+from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
+from ehcore.model.scenario import Scenario
+from ehcore.wording import number, percent, verdict
+
+_MOST_SLOTS_SHOWN = 48
+_JSON_NUMBERS = (
+    "objective",
+    "method",
+    "status",
+    "value",
+    "bound",
+    "gap",
+    "fairness",
+    "jain",
+    "seconds",
+    "notes",
+)
+_JSON_ARRAYS = ("rates", "airtime", "power_mw", "battery_mj", "overflow_mj", "missed_mj")
+
+
+def add_command(commands: argparse._SubParsersAction) -> None:
+    methods = "\n".join(f"  {method.name:10} {method.summary}" for method in METHODS.values())
+    parser = commands.add_parser(
+        "solve",
+        help="schedule a scenario file",
+        description="Find who transmits in each slot, and at what power. Ctrl-C gives the best so far.",
+        epilog=f"methods:\n{methods}\n\nExample: ehcore solve scenario.csv --objective min --out best.csv",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("file", metavar="FILE", help="A scenario, as CSV or .xlsx; - reads standard input.")
+    add("--objective", choices=OBJECTIVES, default="sum", help="Sum-rate (default) or minimum rate.")
+    add("--method", choices=METHODS, default="auto", metavar="NAME", help="See below. Default: auto.")
+    add("--time-limit", type=float, default=10.0, metavar="S", help="In seconds. Default: 10.")
+    add("--gap", type=float, default=1e-6, metavar="G", help="The relative gap to prove. Default: 1e-6.")
+    add("--json", action="store_true", help="Print the result as one JSON object.")
+    add("--out", metavar="FILE", help="Write the schedule as CSV. It opens as a scenario too.")
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from ehcore.io.exports import schedule_table
+    from ehcore.io.writing import csv_bytes, write_atomically
+
+    scenario = ehcore.read_scenario(sys.stdin.buffer if options.file == "-" else options.file, on_notice=tell)
+    with status_line() as show:
+
+        def report(progress: Progress) -> None:
+            best = "" if progress.value is None else f", best {number(progress.value)} bit/Hz"
+            gap = "" if progress.gap is None else f", gap {percent(progress.gap)}"
+            show(f"Solving: {progress.seconds:.1f} s{best}{gap}")
+
+        limits = options.time_limit, options.gap
+        result = ehcore.solve(scenario, options.objective, options.method, *limits, progress=report)
+    # The result is printed first, so that a file that cannot be written does not cost the solve.
+    if options.json:
+        fields = {name: getattr(result, name) for name in _JSON_NUMBERS}
+        arrays = {name: getattr(result, name).tolist() for name in _JSON_ARRAYS}
+        print(json.dumps({**fields, "transmitters": scenario.labels, **arrays}))
+    else:
+        _print_summary(scenario, result)
+        _print_slots(scenario, result)
+    for note in result.notes:
+        tell(note)
+    if options.out:
+        write_atomically(options.out, csv_bytes(schedule_table(scenario, result)))
+        tell(f"Wrote the schedule to {options.out}.")
+
+
+def _print_summary(scenario: Scenario, result: Result) -> None:
+    name = "Sum-rate" if result.objective == "sum" else "Minimum rate"
+    effort = f"{result.method}, {number(result.seconds, 2)} s"
+    say(f"{name}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({effort})")
+    if result.status != "optimal" and result.bound is not None:
+        say(f"No schedule exceeds {number(result.bound, 7)} bit/Hz.")
+    say(f"Fairness: {result.fairness:.3f} (worst rate / best rate), {result.jain:.3f} (Jain's index)")
+    say()
+    spent_mj = scenario.slot_s * result.airtime * result.power_mw
+    columns = result.slot_rates, result.airtime, spent_mj, result.missed_mj, result.overflow_mj
+    totals = ([number(total) for total in column.sum(axis=1)] for column in columns)
+    headers = ["Transmitter", "Rate (bit/Hz)", "Slots", "Spent (mJ)", "Missed (mJ)", "Overflow (mJ)"]
+    print_table(headers, zip(scenario.labels, *totals, strict=True))
+
+
+def _print_slots(scenario: Scenario, result: Result) -> None:
+    rows = []
+    for slot, owner in enumerate(result.owners[:_MOST_SLOTS_SHOWN]):
+        if owner == NOBODY:
+            rows.append([str(slot + 1), "(empty)", "", "", ""])
+        for row in result.airtime[:, slot].nonzero()[0]:
+            cells = (grid[row, slot] for grid in (result.airtime, result.power_mw, result.slot_rates))
+            rows.append([str(slot + 1), scenario.labels[row], *map(number, cells)])
+    say()
+    print_table(["Slot", "Transmitter", "Airtime", "Power (mW)", "Rate (bit/Hz)"], rows)
+    if scenario.slots > _MOST_SLOTS_SHOWN:
+        say(f"... and {scenario.slots - _MOST_SLOTS_SHOWN:,} more slots. --out FILE writes them all.")

@@ -1,0 +1,89 @@
+"""The methods `gbd` and `gbd-paper`: Benders with a cvxpy primal, and tight cuts or the paper's."""
+
+import numpy as np
+
+from ehcore.model.arrays import Floats
+from ehcore.solvers.benders.loop import AddCuts, Benders
+from ehcore.solvers.benders.master import Master
+from ehcore.solvers.benders.paper_cut import paper_cut
+from ehcore.solvers.benders.primal import Primal
+from ehcore.solvers.cuts import Cuts, cuts_at
+from ehcore.solvers.run import Run
+from ehcore.solvers.search import Search, break_ties
+from ehcore.solvers.start import serve_most_transmitters, start
+from ehcore.solvers.waterfill import water_fill
+
+# A cut from the primal's multipliers that misses the true rate by more than this is made again, exactly.
+_LOOSE_CUT = 1e-5
+
+
+def solve_gbd(run: Run) -> None:
+    """Tight cuts, with a warm start. Whenever the master uses up its nodes, the search takes a turn."""
+    start(run)
+    serve_most_transmitters(run)
+    if run.bound > 0:
+        search = Search(run)
+        search.next_round()
+        # The larger the problem, the longer the search stays the better use of time.
+        while not run.finished and search.effort < 30 * (run.problem.floor_mj.size + 30) ** 1.5:
+            search.next_round()
+        if not run.stopped:
+            benders = Benders(run, _tight_cuts(run))
+            benders.close_gap(search)
+            while not run.finished:
+                search.next_round()
+                benders.close_gap(search)
+    break_ties(run)
+
+
+def solve_gbd_cold(run: Run) -> None:
+    """Tight cuts and nothing else, for setting beside the paper's."""
+    _solve_cold(run, _tight_cuts(run))
+
+
+def solve_gbd_paper(run: Run) -> None:
+    _solve_cold(run, _paper_cuts(run))
+
+
+def _solve_cold(run: Run, add_cuts: AddCuts) -> None:
+    start(run)
+    if run.bound > 0:
+        Benders(run, add_cuts).iterate()
+    if run.proven:
+        serve_most_transmitters(run)
+        break_ties(run)
+    elif not run.stopped:
+        run.note("SCIP failed on a master problem, so the solve ended early. Try the method auto.")
+
+
+def _tight_cuts(run: Run) -> AddCuts:
+    problem, primal = run.problem, Primal(run.problem, max_min=False)
+
+    def add_cuts(master: Master, shares: Floats) -> Cuts:
+        exact = water_fill(problem, shares)
+        prices = exact.prices
+        if multipliers := primal.solve(shares, run.seconds_left):
+            duals = multipliers.energy_prices / multipliers.weights[:, None]
+            is_tight = cuts_at(problem, duals).at(shares) <= exact.rates * (1 + _LOOSE_CUT)
+            prices = np.where(is_tight[:, None], duals, prices)
+        cuts = cuts_at(problem, prices)
+        master.add_row_cuts(cuts)
+        return cuts
+
+    return add_cuts
+
+
+def _paper_cuts(run: Run) -> AddCuts:
+    problem, primal = run.problem, Primal(run.problem, max_min=run.objective == "min")
+
+    def add_cut(master: Master, shares: Floats) -> Cuts:
+        if multipliers := primal.solve(shares, run.seconds_left):
+            terms = paper_cut(problem, run.objective, multipliers)
+        else:
+            terms = Cuts(np.full(problem.rows, run.bound / problem.rows), np.zeros(shares.shape))
+            if not run.stopped:
+                run.note("cvxpy failed on a primal problem, so that iteration gave no useful cut.")
+        master.add_joint_cut(terms)
+        return Cuts(terms.constants.sum(keepdims=True), terms.slopes)
+
+    return add_cut

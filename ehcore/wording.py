@@ -1,0 +1,27 @@
+"""Numbers and verdicts in words, the same on the terminal, on the page and in reports."""
+
+import math
+
+from ehcore.model.result import Result
+
+
+def number(value: float, digits: int = 4) -> str:
+    """About `digits` significant digits, with an exponent only where it is very large or very small."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{digits}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    return f"{value:,.0f}" if value == round(value) else f"{value:,.{decimals}f}"
+
+
+def percent(share: float) -> str:
+    """Small shares keep two significant digits, so that an open gap never reads as 0."""
+    return f"{share:.1%}" if abs(share) >= 0.01 or share == 0 else f"{number(100 * share, 2)}%"
+
+
+def verdict(result: Result) -> str:
+    """What is known about a result's optimality."""
+    if result.gap is None:
+        return "no claim of optimality"
+    if result.status == "optimal":
+        return "proven optimal" if result.gap <= 1e-5 else f"proven within {percent(result.gap)} of optimal"
+    return f"within {percent(result.gap)} of optimal"

@@ -1,0 +1,74 @@
+"""No cut or bound, at any step, falls below a schedule that brute force (`oracle`) finds."""
+
+import math
+
+import numpy as np
+import pytest
+from oracle import awkward_scenario, every_schedule, optimum
+
+import ehcore
+from ehcore.solvers.cuts import cuts_at
+from ehcore.solvers.problem import bits_per_nat, make_problem
+from ehcore.solvers.relaxation import Relaxation
+from ehcore.solvers.run import Run
+from ehcore.solvers.slot_pricing.prover import Prover
+from ehcore.solvers.start import serve_most_transmitters, start
+from ehcore.solvers.waterfill import water_fill
+
+SLACK = 1 - 1e-9
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_any_prices_give_a_valid_cut_and_a_schedules_own_an_exact_one(seed):
+    scenario, random = awkward_scenario(seed), np.random.default_rng(seed)
+    problem, count, scale = make_problem(scenario), scenario.transmitters, bits_per_nat(scenario)
+    some_shares = problem.shares_of(random.integers(problem.rows, size=problem.slots))
+    filling = water_fill(problem, some_shares)
+    exact = cuts_at(problem, filling.prices)
+    rounding = 1e-12 * problem.peak_rates.max()
+    assert exact.at(some_shares) == pytest.approx(filling.rates, rel=1e-8, abs=rounding)
+    noisy = cuts_at(problem, filling.prices * random.lognormal(size=filling.prices.shape))
+    for owners, rates, _ in every_schedule(scenario):
+        for cuts in (exact, noisy):
+            assert (cuts.at(problem.shares_of(np.array(owners)))[:count] + rounding >= rates / scale).all()
+
+
+@pytest.mark.parametrize("objective", ["sum", "min"])
+@pytest.mark.parametrize("seed", range(40))
+def test_every_bound_on_the_way_holds_even_with_no_search(seed, objective):
+    scenario = awkward_scenario(seed)
+    least = optimum(scenario, objective) / bits_per_nat(scenario) * SLACK
+    run = Run(scenario, objective, math.inf, 1e-6)
+    start(run)
+    serve_most_transmitters(run)
+    assert run.bound >= least
+    if run.finished:
+        return
+    relaxation = Relaxation(run)
+    for _ in range(10):
+        relaxation.improve(1)
+        assert relaxation.best.bound >= least
+    prover = Prover(run, relaxation)
+    for _ in range(6):
+        if not run.finished:
+            prover.attempt(1e4)
+        assert run.bound >= least
+
+
+@pytest.mark.parametrize("objective", ["sum", "min"])
+@pytest.mark.parametrize("method", ["gbd", "gbd-paper"])
+def test_recorded_iterations_tell_the_truth(method, objective):
+    scenario = ehcore.generate_scenario(ehcore.Settings(slots=4, seed=2))
+    result, best = ehcore.solve(scenario, objective, method, None), optimum(scenario, objective)
+    assert result.iterations[-1].upper_bound == pytest.approx(best, rel=1e-6)
+    combine = np.sum if objective == "sum" else np.min
+    for step in result.iterations:
+        assert step.lower_bound * SLACK <= best <= step.upper_bound / SLACK
+        for owners, rates, _ in every_schedule(scenario):
+            gains = (step.cut_slopes * (np.array(owners) == np.arange(2)[:, None])).sum(axis=1)
+            if method == "gbd":
+                assert (step.cut_constants + gains >= rates - 1e-9).all()
+            else:
+                assert step.cut_constants[0] + gains.sum() >= combine(rates) - 1e-9
+            if owners == tuple(step.owners):
+                assert step.value == pytest.approx(combine(rates))

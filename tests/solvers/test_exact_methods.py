@@ -1,0 +1,118 @@
+"""The exact methods against brute force (`oracle`), closed forms, and the reference files in tests/data."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from oracle import awkward_scenario, every_schedule, feasible_rates, optimum
+
+import ehcore
+from ehcore.solvers import auto
+
+DATA = Path(__file__).parents[1] / "data"
+# Enumerated and confirmed by a MINLP solver, outside this project's code.
+REFERENCES = pd.read_csv(DATA / "expected.csv").query("method == 'exact'")
+OBJECTIVES = ("sum", "min")
+
+
+def generated(**settings):
+    return ehcore.generate_scenario(ehcore.Settings(**settings))
+
+
+@pytest.fixture
+def without_enumeration(monkeypatch):
+    monkeypatch.setattr(auto, "can_enumerate", lambda problem: False)
+
+
+def assert_proves(scenario, objective, method, expected):
+    result = ehcore.solve(scenario, objective, method, time_limit=120)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(expected, rel=1.1e-6, abs=0)
+    assert result.bound >= expected * (1 - 1e-8)
+    return result
+
+
+@pytest.mark.parametrize("method", ["auto", "gbd", "minlp"])
+@pytest.mark.parametrize(
+    "case", list(REFERENCES.itertuples()), ids=lambda case: f"{case.file}-{case.objective}"
+)
+def test_reference_files(case, method):
+    scenario = ehcore.read_scenario(DATA / case.file, on_notice=lambda _: None)
+    assert_proves(scenario, case.objective, method, case.best_known)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_every_route_meets_brute_force(seed, monkeypatch):
+    scenario = awkward_scenario(seed)
+    for objective in OBJECTIVES:
+        expected = optimum(scenario, objective)
+        assert_proves(scenario, objective, "auto", expected)
+        assert_proves(scenario, objective, "gbd", expected)
+        with monkeypatch.context() as patch:
+            patch.setattr(auto, "can_enumerate", lambda problem: False)
+            assert_proves(scenario, objective, "auto", expected)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("settings", [{}, {"epsilon": 0.3}, {"slots": 3, "allow_idle": True, "noise_dbm": 0}])
+def test_the_papers_algorithm_meets_brute_force(objective, settings):
+    scenario = generated(**{"slots": 4} | settings)
+    assert_proves(scenario, objective, "gbd-paper", optimum(scenario, objective))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_gbd_and_minlp_agree_past_brute_force(objective):
+    scenario = generated(transmitters=2, slots=13, seed=5, epsilon=0.1)
+    assert_proves(scenario, objective, "minlp", ehcore.solve(scenario, objective, "gbd", None).value)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("settings", [{}, {"noise_dbm": 10}, {"battery_mj": 4}, {"max_waste_mj": 36}])
+def test_slot_prices_and_benders_agree_past_enumeration(objective, settings):
+    scenario = generated(transmitters=3, slots=18, seed=3, **settings)
+    assert_proves(scenario, objective, "auto", ehcore.solve(scenario, objective, "gbd", None).value)
+
+
+def test_minlp_earns_nothing_from_slots_it_does_not_own():
+    scenario = awkward_scenario(203)  # An SNR of about 1e5 magnifies SCIP's integrality tolerance.
+    assert_proves(scenario, "min", "minlp", optimum(scenario, "min"))
+
+
+@pytest.mark.parametrize("method", ["auto", "gbd", "gbd-paper", "minlp"])
+def test_closed_forms(method):
+    # Alone, with equal gains: 2 mJ spread over 4 slots at an SNR of 1,000 per mW.
+    alone = ehcore.Scenario(np.ones((1, 4)), np.ones((1, 4)))
+    assert_proves(alone, "sum", method, 4 * math.log2(1 + 1000 * 0.5))
+    # One slot goes to the better channel, whose worst-case amplitude is 3 − 1.
+    one_slot = ehcore.Scenario([[4.0], [9.0]], [[1.0], [1.0]], epsilon=1.0)
+    assert_proves(one_slot, "sum", method, math.log2(1 + 1000 * 4 * 2))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_enumeration_breaks_ties_by_leximin(seed):
+    scenario = awkward_scenario(seed)
+    expected = max(
+        tuple(float(f"{rate:.8e}") for rate in sorted(rates)) for rates in feasible_rates(scenario)
+    )
+    assert np.sort(ehcore.solve(scenario, "min").rates) == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("method", ["auto", "gbd", "minlp"])
+def test_a_crowd_is_served_as_far_as_slots_go(method, without_enumeration):
+    result = ehcore.solve(generated(transmitters=9, slots=5), "min", method)
+    assert (result.status, result.value, (result.rates > 0).sum()) == ("optimal", 0, 5)
+    assert "more transmitters than slots" in result.notes[0]
+
+
+@pytest.mark.parametrize("method", ["auto", "gbd", "minlp"])
+@pytest.mark.parametrize("battery_mj", [None, 3.0])
+def test_an_impossible_waste_cap_gives_the_least_waste(method, battery_mj):
+    scenario = generated(slots=6, battery_mj=battery_mj)
+    least_mj = min(waste for _, _, waste in every_schedule(scenario))
+    with pytest.raises(ehcore.InfeasibleError, match=f"least waste possible is {least_mj:.7g} mJ"):
+        ehcore.solve(replace(scenario, max_waste_mj=least_mj * 0.999), "sum", method)
+    result = ehcore.solve(replace(scenario, max_waste_mj=least_mj * 1.0001), "sum", method)
+    assert result.waste_mj == pytest.approx(least_mj, rel=1e-4)

@@ -1,0 +1,112 @@
+"""What `solve` promises whatever the method: limits, progress, cancelling, and clear failures."""
+
+import threading
+from dataclasses import replace
+
+import cvxpy
+import numpy as np
+import pytest
+from oracle import optimum
+
+import ehcore
+from ehcore.solvers.scip import ScheduleModel
+
+EXACT = ["auto", "gbd", "gbd-paper", "minlp"]
+HARD = ehcore.generate_scenario(ehcore.Settings(transmitters=12, slots=120))
+SMALL = ehcore.generate_scenario(ehcore.Settings(slots=4))
+
+
+@pytest.fixture(scope="module")
+def known_value():
+    return ehcore.solve(HARD, "min", gap=0.05, time_limit=None).value
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_out_of_time_gives_a_schedule_and_a_true_gap(method, known_value):
+    result = ehcore.solve(HARD, "min", method, time_limit=0.5)
+    assert result.status == "time_limit"
+    assert 0 < result.value < result.bound
+    assert result.bound >= known_value
+    assert (result.airtime.sum(axis=0) == 1).all()
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_no_time_at_all_still_gives_a_schedule(method):
+    assert ehcore.solve(HARD, "sum", method, time_limit=0).value > 0
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_cancelling_from_a_progress_report(method, known_value):
+    cancel, reports = threading.Event(), []
+
+    def progress(report):
+        reports.append(report)
+        if report.value:
+            cancel.set()
+
+    result = ehcore.solve(HARD, "min", method, None, progress=progress, cancel=cancel)
+    assert result.status == "cancelled"
+    assert result.bound >= known_value
+    assert reports[-1].value == result.value
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    pressed = []
+
+    def progress(report):
+        if report.value and not pressed:
+            pressed.append(report)
+            raise KeyboardInterrupt
+
+    result = ehcore.solve(HARD, "min", time_limit=None, progress=progress)
+    assert result.status == "cancelled"
+    assert result.value >= pressed[0].value * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("method", ["auto", "gbd"])
+def test_a_finished_solve_repeats_exactly(method):
+    scenario = ehcore.generate_scenario(ehcore.Settings(transmitters=3, slots=20))
+    first, second = (ehcore.solve(scenario, "min", method, None) for _ in range(2))
+    assert np.array_equal(first.power_mw, second.power_mw)
+    assert first.bound == second.bound
+
+
+@pytest.mark.parametrize("method", ["gbd", "gbd-paper"])
+def test_a_failing_primal_costs_no_correctness(method, monkeypatch):
+    def fail(*_, **__):
+        raise cvxpy.SolverError
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", fail)
+    result = ehcore.solve(SMALL, "sum", method, None)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(optimum(SMALL, "sum"))
+
+
+@pytest.mark.parametrize("method", ["gbd-paper", "minlp"])
+def test_a_failing_scip_makes_no_claim(method, monkeypatch):
+    monkeypatch.setattr(ScheduleModel, "optimise", lambda *_, **__: "failed")
+    result = ehcore.solve(SMALL, "sum", method, None)
+    assert result.status != "optimal"
+    assert result.bound >= optimum(SMALL, "sum")
+    assert "Try the method auto" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"objective": "max"}, "objective must be sum or min"),
+        ({"method": "benders"}, "method must be one of auto, gbd"),
+        ({"time_limit": -1}, "time_limit must be"),
+        ({"gap": float("nan")}, "gap must be"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(ehcore.InputError, match=message):
+        ehcore.solve(SMALL, **arguments)
+
+
+def test_a_method_that_cannot_cope_names_one_that_can():
+    with pytest.raises(ehcore.UnsupportedError, match=r"cannot honour battery_mj.*auto can"):
+        ehcore.solve(replace(SMALL, battery_mj=5), method="gbd-paper")
+    with pytest.raises(ehcore.UnsupportedError, match=r"2 × 5,000.*auto can"):
+        ehcore.solve(ehcore.generate_scenario(ehcore.Settings(slots=5000)), method="minlp")
