@@ -68,7 +68,8 @@ def _run(options: argparse.Namespace) -> None:
         with run_options(options) as where:
             result = run_plan(study.plan, checkpoint, **where)
     except KeyboardInterrupt:
-        tell(f"The finished part is kept in {checkpoint}. Run the same command to resume.")
+        if checkpoint.is_file():
+            tell(f"The finished part is kept in {checkpoint}. Run the same command to resume.")
         raise
     _write(options, study, result)
     checkpoint.unlink(missing_ok=True)

@@ -27,6 +27,7 @@ def keep_checkpoint(path: str | os.PathLike[str], name: str, ledger: Ledger) -> 
             file.write(line)
             file.flush()
 
+    found = None
     try:
         with _reporting(path):
             file.seek(0)
@@ -44,6 +45,8 @@ def keep_checkpoint(path: str | os.PathLike[str], name: str, ledger: Ledger) -> 
     finally:
         with suppress(OSError):  # Only a write that has been reported already can be left to fail.
             file.close()
+            if found == b"" and not ledger.done and Path(path).is_file():
+                Path(path).unlink()
 
 
 def _line(index: int, batch: Batch) -> bytes:

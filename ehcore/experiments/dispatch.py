@@ -19,7 +19,7 @@ _WORKERS = Parameter("workers", "workers", "Workers", "", "", 1, 1024, whole=Tru
 _POLL_S = 0.05
 # Processes take a second or two to start, so work begins here and moves only if it looks like lasting.
 _TRIAL_S = 0.4
-_WORTH_PROCESSES_S = 3.0
+_WORTH_PROCESSES_S = 4.0
 
 
 class RunOptions(TypedDict, total=False):

@@ -51,7 +51,7 @@ FIGURES = {
              "As α grows, the sum-rate optimum gives more power to the near Tx1, and max-min to the far Tx2.",
              (_ALPHA_RANGE, _TOTAL_POWER)),
     10: Study("Rate per transmitter against their number",
-              plan_sweep({"transmitters": "1:6"}, ("auto", "rounding"), 200, _EQUAL_ARRIVALS),
+              plan_sweep({"transmitters": "1:6"}, ("auto", "rounding"), 150, _EQUAL_ARRIVALS),
               ("mean_rate",),
               "A lone radio must always transmit, so it never harvests, and a second one helps. After that, "
               "ever more radios share the same four slots, and rounding collapses as few shares reach ½.",

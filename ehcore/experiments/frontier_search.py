@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ehcore.model.arrays import Floats, Ints
-from ehcore.solvers.enumeration import TIE
-from ehcore.solvers.problem import Problem
+from ehcore.solvers.problem import TIE, Problem
 from ehcore.solvers.waterfill import water_fill
 
 _FRUITLESS_ROUNDS = 200

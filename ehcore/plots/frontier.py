@@ -36,7 +36,7 @@ def plot_frontier(frontier: Frontier, results: Sequence[Result] = ()) -> go.Figu
             mode="markers",
             # Policies often coincide, so the optima are larger and show behind the others.
             marker={"symbol": look.marker, "size": 22 if exact else 15, "color": look.colour}
-            | {"opacity": 0.75 if exact else 1, "line": {"width": 2, "color": look.colour}},
+            | {"line": {"width": 2, "color": look.colour}},
             zorder=-1 if exact else 1,
             hovertemplate=_HOVER,
         )

@@ -32,7 +32,7 @@ body { font: 17px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.7rem } h2 { font-size: 1.25rem; margin: 1.6rem 0 0.3rem } p { margin: 0.5rem 0 }
 a { color: #0060a0; margin-right: 1rem } .table { overflow-x: auto; margin: 1rem 0 }
-pre { background: #f3f4f6; padding: 0.6rem; font-size: 0.85rem; overflow-x: auto }
+pre { background: #f3f4f6; padding: 0.6rem; font-size: 0.85rem; white-space: pre-wrap }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 0.25rem 0.7rem; border-bottom: 1px solid #ddd; text-align: left }
 """

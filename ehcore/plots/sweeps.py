@@ -166,7 +166,10 @@ def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str, y_axi
     plot_px = rows * (panel_px + _BETWEEN_ROWS_PX) - _BETWEEN_ROWS_PX
     layout: dict = base_layout(round(plot_px) + 180)
     look = layout["xaxis"] | {"gridcolor": _GRID, "showgrid": True, "zeroline": False, "linecolor": NEUTRAL}
-    ticks = {"tickvals": axis.values} if on_a_scale and _evenly_readable(axis.values) else {}
+    look["title"] = look["title"] | {"standoff": 10}
+    ticks: dict = {"type": "category", "categoryarray": list(map(value_text, sorted(axis.values)))}
+    if on_a_scale:
+        ticks = {"type": "linear", "tickvals": axis.values if _evenly_readable(axis.values) else None}
     layout |= {"annotations": [], "showlegend": True, "margin": layout["margin"] | {"t": _TITLE_PX, "r": 20}}
     layout["legend"] |= {
         "yref": "container",
@@ -184,7 +187,6 @@ def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str, y_axi
             "domain": (left, right),
             "anchor": f"y{number}",
             "matches": "x" if panel else None,
-            "type": "linear" if on_a_scale else "category",
             "showline": True,
             "title": look["title"] | {"text": axis.title if panel + columns >= len(titles) else None},
         }  # fmt: skip
@@ -194,7 +196,7 @@ def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str, y_axi
             "matches": "y" if panel else None,
             **y_axis,
             "showticklabels": column == 0,
-            "title": look["title"] | {"text": None if column else y_title, "standoff": 12},
+            "title": look["title"] | {"text": None if column else y_title},
         }
         place = {"x": (left + right) / 2, "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
         text = {
