@@ -15,7 +15,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     )
     parser.add_argument("--out", metavar="FILE", help="Also write the numbers as CSV.")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="Chooses the draws. Default: 1.")
-    add_work_flags(parser, "each figure's own, 300 or 500")
+    add_work_flags(parser, "each figure's own, 150 to 500")
     parser.set_defaults(run=_run)
 
 
@@ -26,7 +26,8 @@ def _run(options: argparse.Namespace) -> None:
     with run_options(options) as where:
         claims = check_claims(options.realisations, options.seed, **where)
     table = claims_side_by_side(claims)
-    for cells in (list(table), ["---"] * table.shape[1], *table.to_numpy().tolist()):
+    lines: list[list] = [list(table), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    for cells in lines:
         say(f"| {' | '.join(map(str, cells))} |")
     if options.out:
         write_atomically(options.out, csv_bytes(claims))

@@ -19,7 +19,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="The folder to write to.")
     parser.add_argument("--only", nargs="+", type=int, metavar="FIG", help="Just these figures.")
-    add_work_flags(parser, "each figure's own, 300 or 500")
+    add_work_flags(parser, "each figure's own, 150 to 500")
     add_setting_flags(parser)
     parser.set_defaults(run=_run)
 

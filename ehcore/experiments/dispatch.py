@@ -2,9 +2,9 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TypedDict
 
 from ehcore.errors import EhcoreError, InputError, SolverError
@@ -88,15 +88,15 @@ def _hand_out(ledger: Ledger, pool: Pool, keep_going: Callable[[], bool]) -> Non
             while waiting and len(running) < pool.in_flight:
                 index, stretch = waiting.popleft()
                 wanted, rest = stretch[: sizes[index]], stretch[sizes[index] :]
-                running[pool.executor.submit(solve_batch, ledger.jobs[index], wanted, pool.stop)] = (
-                    index,
-                    wanted,
-                )
+                with _reporting_workers():
+                    future = pool.executor.submit(solve_batch, ledger.jobs[index], wanted, pool.stop)
+                running[future] = index, wanted
                 if rest:
                     waiting.append((index, rest))
             for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
                 index, wanted = running.pop(future)
-                batch = _outcome(future)
+                with _reporting_workers():
+                    batch = future.result()
                 if solved := len(batch.rows):
                     ledger.record(index, batch)
                     sizes[index] = max(round(BATCH_S * solved / max(batch.seconds, 1e-4)), 1)
@@ -107,9 +107,10 @@ def _hand_out(ledger: Ledger, pool: Pool, keep_going: Callable[[], bool]) -> Non
             future.cancel()
 
 
-def _outcome(future: Future[Batch]) -> Batch:
+@contextmanager
+def _reporting_workers() -> Iterator[None]:
     try:
-        return future.result()
+        yield
     except EhcoreError:
         raise
     except Exception as error:

@@ -14,7 +14,6 @@ import pandas as pd
 
 from ehcore.errors import InputError
 from ehcore.experiments.frontier_search import Archive, explore, undominated
-from ehcore.methods import METHODS
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import evaluate
 from ehcore.model.result import NOBODY, OBJECTIVES, Result
@@ -81,7 +80,7 @@ def find_frontier(
         known = ()  # Solving then says how little waste is possible.
     results = [*known]
     for objective in OBJECTIVES:
-        if not any(result.objective == objective and METHODS[result.method].exact for result in known):
+        if not any(result.objective == objective and result.bound is not None for result in known):
             results.append(solve(scenario, objective, time_limit=_SHARE_PER_END * time_limit, cancel=cancel))
     archive = Archive(problem)
     for result in results:

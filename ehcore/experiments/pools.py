@@ -62,9 +62,11 @@ def _leave_ctrl_c_to_the_parent() -> None:
 def dask_pool(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError('A scheduler needs Dask. Install it with: pip install "ehcore[dask]"') from None
     try:
+        resolve_address(address)  # A client that fails on a malformed address hangs when it is dropped.
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None

@@ -83,7 +83,7 @@ def _row(result: Result) -> list[float | None]:
     slots = result.airtime.sum(axis=1).tolist()
     power_mw = (result.airtime * result.power_mw).sum(axis=1).tolist()
     sum_rate = float(result.rates.sum())
-    empty_slots = result.airtime.any(axis=0).tolist().count(False)
+    empty_slots = result.airtime.sum(axis=0).tolist().count(0.0)
     return [
         *(STATUSES.index(result.status), result.value, result.bound, result.gap),
         *(sum_rate, min(rates), sum_rate / len(rates), result.fairness, result.jain),

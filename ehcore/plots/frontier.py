@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from ehcore.experiments.frontier import Frontier
-from ehcore.methods import METHODS
 from ehcore.model.result import Result
 from ehcore.plots.style import NEUTRAL, new_figure, policy_look, translucent
 
@@ -26,7 +25,7 @@ def plot_frontier(frontier: Frontier, results: Sequence[Result] = ()) -> go.Figu
     )
     labels = [policy_look(result.method, result.objective).label for result in results]
     for result, label in zip(results, labels, strict=True):
-        look, exact = policy_look(result.method, result.objective), METHODS[result.method].exact
+        look, exact = policy_look(result.method, result.objective), result.bound is not None
         remarks = [result.method] * (labels.count(label) > 1)
         remarks += ["unproven"] * (exact and result.status != "optimal")
         figure.add_scatter(

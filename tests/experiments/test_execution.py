@@ -77,6 +77,13 @@ def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
         sweep(scheduler="tcp://127.0.0.1:1")
 
 
+@pytest.mark.parametrize("address", ["bogus://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port"])
+def test_a_malformed_scheduler_address_is_one_clear_error(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
+        sweep(scheduler=address)
+
+
 def test_a_broken_worker_is_one_clear_error():
     with (
         ThreadPoolExecutor(1, initializer=lambda: 1 / 0) as broken,
