@@ -24,8 +24,8 @@ from ehcore.warm_up import load_kernels
 DEFAULT_TIME_LIMIT_S = 10.0
 DEFAULT_GAP = 1e-6
 
-_TIME_LIMIT = Parameter("time_limit", "time-limit", "Time limit", "s", "", 0, math.inf)
-_GAP = Parameter("gap", "gap", "Gap", "", "", 0, 1)
+TIME_LIMIT = Parameter("time_limit", "time-limit", "Time limit", "s", "", 0, math.inf)
+GAP = Parameter("gap", "gap", "Gap", "", "", 0, 1)
 # Below this K × M a heuristic ends sooner than a supervising thread would start.
 _INSTANT_CELLS = 64
 
@@ -68,8 +68,8 @@ def solve_with(
         raise InputError(f"scenario must be a Scenario, not {type(scenario).__name__}. See read_scenario.")
     if objective not in OBJECTIVES:
         raise InputError(f"objective must be sum or min, not {objective!r}.")
-    time_limit_s = math.inf if time_limit is None else _TIME_LIMIT.check(time_limit)
-    _GAP.check(gap)
+    time_limit_s = math.inf if time_limit is None else TIME_LIMIT.check(time_limit)
+    GAP.check(gap)
     method.check(scenario)
     work = _load(method.entry)
     run = Run(scenario, objective, time_limit_s, gap)

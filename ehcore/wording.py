@@ -4,6 +4,13 @@ import math
 
 from ehcore.model.result import Result
 
+OBJECTIVE_TITLES = {"sum": "Best sum-rate", "min": "Best minimum rate"}
+POLICY_TERMS = (
+    "The optimum knows every channel and arrival in advance. Kang and Ju–Zhang are myopic: they split each "
+    "slot between all radios and save nothing for later. Online follows the optimum's rules without knowing "
+    "the future."
+)
+
 
 def number(value: float, digits: int = 4) -> str:
     """About `digits` significant digits, with an exponent only where it is very large or very small."""

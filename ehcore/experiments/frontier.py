@@ -21,7 +21,7 @@ from ehcore.model.scenario import Scenario
 from ehcore.solvers.enumeration import can_list_all, list_all_schedules, owners_of
 from ehcore.solvers.powers import best_powers
 from ehcore.solvers.problem import Problem, make_problem
-from ehcore.solving import _TIME_LIMIT, Cancel, solve
+from ehcore.solving import TIME_LIMIT, Cancel, solve
 from ehcore.warm_up import load_kernels
 
 _SHARE_PER_END = 0.25
@@ -68,7 +68,7 @@ def find_frontier(
 
     `known` results of this scenario start the search, and exact methods' spare it solving for the ends.
     """
-    if not math.isfinite(_TIME_LIMIT.check(time_limit)):
+    if not math.isfinite(TIME_LIMIT.check(time_limit)):
         raise InputError("time_limit must be finite for the frontier.")
     if any(result.airtime.shape != scenario.fading_gain.shape for result in known):
         raise InputError("The known results must come from this scenario, but their size differs.")

@@ -13,7 +13,7 @@ from ehcore.methods import find_method
 from ehcore.model.parameters import Parameter
 from ehcore.model.result import OBJECTIVES, Objective
 from ehcore.model.settings import Settings, generate_scenario
-from ehcore.solving import _GAP, _TIME_LIMIT, DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
+from ehcore.solving import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
 
 MAX_SOLVES = 1_000_000
 MAX_TRANSMITTER_SOLVES = 8_000_000
@@ -127,7 +127,7 @@ def plan_sweep(
     if not isinstance(settings, Settings | None):
         raise InputError(f"settings must be a Settings, not {type(settings).__name__}.")
     axes = tuple(make_axis(name, values) for name, values in (vary or {}).items())
-    limits = math.inf if time_limit is None else _TIME_LIMIT.check(time_limit), _GAP.check(gap)
+    limits = math.inf if time_limit is None else TIME_LIMIT.check(time_limit), GAP.check(gap)
     return Plan(axes, parse_policies(policies), realisations, settings or Settings(), *limits)
 
 

@@ -12,7 +12,7 @@ import loky
 from ehcore.errors import InputError
 
 _CONNECT_S = 10
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Pool(NamedTuple):
@@ -46,7 +46,7 @@ def process_pool(workers: int) -> Iterator[Pool]:
         workers,
         timeout=60,  # Workers whose parent was killed then end by themselves.
         initializer=_leave_ctrl_c_to_the_parent,
-        env=_ONE_THREAD,
+        env=ONE_THREAD,
     )
     try:
         yield Pool(executor, 2 * workers)

@@ -117,6 +117,10 @@ class Scenario:
         names = (item.name for item in fields(self) if item.compare)
         return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without the cached tables, so that equal scenarios pickle alike."""
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
     def _check_initial_energy(self) -> None:
         energies = zip(self.labels, self.initial_energy_mj.tolist(), self.battery_mj.tolist(), strict=True)
         for label, initial_mj, capacity_mj in energies:

@@ -32,10 +32,11 @@ _OPTIMUM = {
 }
 _BASELINES = {
     "ju-zhang": ("Ju–Zhang", "#8A8F98", "dot", "triangle-up"),
-    "kang": ("Kang", "#B8860B", "dash", "diamond"),
+    "kang": ("Kang", "#A5674B", "dash", "diamond"),
     "rounding": ("Rounding", "#33BBEE", "dashdot", "cross"),
     "online": ("Online", "#009988", "longdash", "star"),
 }
+_OWN_LABELS = {"player": "Your schedule"}
 OBJECTIVE_LABELS = {"sum": "sum-rate", "min": "max-min"}
 
 
@@ -46,6 +47,11 @@ def policy_look(method: str, objective: Objective) -> PolicyLook:
     name, colour, dash, marker = _BASELINES[method]
     label = f"{name}, {OBJECTIVE_LABELS[objective]}"
     return PolicyLook(label, colour, dash, marker if objective == "sum" else f"{marker}-open")
+
+
+def method_label(method: str) -> str:
+    """A policy's name where the objective is plain from the context."""
+    return _BASELINES[method][0] if method in _BASELINES else _OWN_LABELS.get(method, "Optimum")
 
 
 def transmitter_colour(index: int) -> str:

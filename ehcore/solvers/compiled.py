@@ -20,11 +20,10 @@ def _cache_folder() -> Path:
     the kernels that it calls. A folder outside the package also serves a read-only install.
     """
     package = Path(__file__).parents[1]
-    sources = (path.read_bytes() for path in sorted(package.rglob("*.py")))
     digest = hashlib.sha256(f"{package} {numba.__version__}".encode())
-    for source in sources:
-        if b"@kernel" in source or b"@inner_kernel" in source or b"(NamedTuple)" in source:
-            digest.update(source)
+    for folder in ("solvers", "baselines"):
+        for path in sorted((package / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ehcore")
     return Path(base) / f"kernels-{digest.hexdigest()[:16]}"
 

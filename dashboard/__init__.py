@@ -1,0 +1,1 @@
+"""The Streamlit dashboard. It holds no mathematics: that is all in `ehcore`."""

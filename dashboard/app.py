@@ -1,0 +1,45 @@
+"""Navigation. Run it with `streamlit run dashboard/app.py`."""
+
+import sys
+from pathlib import Path
+
+import streamlit as st
+
+# Streamlit puts only this folder on the path, and the pages import each other as `dashboard.…`.
+if (home := str(Path(__file__).resolve().parents[1])) not in sys.path:
+    sys.path.append(home)
+
+from dashboard.controls.sidebar import show_sidebar
+from dashboard.controls.state import current
+from dashboard.display import plain, show_error
+from dashboard.views import experiments, game, lessons, schedule, stepper, traces
+from dashboard.waiting import viewer
+from dashboard.work.jobs import QUICK
+from ehcore.errors import EhcoreError
+
+QUICK.open()
+st.set_page_config(page_title="ehcore", page_icon="🔋", layout="wide")
+st.html(Path(__file__).with_name("style.css"))
+pages = [
+    st.Page(schedule.show, title="Schedule", url_path="schedule", default=True),
+    st.Page(lessons.show, title="Lessons", url_path="lessons"),
+    st.Page(game.show, title="Game", url_path="game"),
+    st.Page(stepper.show, title="Inside the solver", url_path="solver"),
+    st.Page(experiments.show, title="Experiments", url_path="experiments"),
+    st.Page(traces.show, title="Your data", url_path="traces"),
+]
+page = st.navigation(pages, position="top")
+st.session_state["home_page"] = pages[0]
+
+state = current()
+state.sync_with_address()
+show_sidebar(state)
+with st.container():
+    for notice in state.notices:
+        st.warning(plain(notice), icon=":material/link:")
+viewer().begin_run()
+try:
+    page.run()
+except EhcoreError as error:
+    show_error(str(error))
+viewer().end_run()

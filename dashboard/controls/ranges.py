@@ -1,0 +1,45 @@
+"""What the dashboard lets each setting be. Controls and links both obey it."""
+
+from dataclasses import replace
+from typing import Any
+
+from ehcore.methods import METHODS
+from ehcore.model.parameters import PARAMETERS, Parameter
+from ehcore.model.settings import Settings
+
+TIME_LIMIT = Parameter(
+    "time_limit_s",
+    "time-limit",
+    "Time limit",
+    "s",
+    "How long the solver may go on refining each optimum, and how long a cross-check may take.",
+    0.5,
+    120,
+)
+SOLVERS = ("gbd", *(name for name, method in METHODS.items() if method.exact and name != "gbd"))
+
+SLIDER_STEPS = {
+    "transmitters": (1, 16, 1),
+    "slots": (1, 200, 1),
+    "path_loss_exponent": (1.0, 6.0, 0.1),
+    "distance_m": (0.5, 50.0, 0.5),
+    "slot_s": (0.1, 10.0, 0.1),
+    "epsilon": (0.0, 2.0, 0.01),
+    "harvest_min_mj": (0.0, 20.0, 0.5),
+    "harvest_max_mj": (0.0, 20.0, 0.5),
+}
+"""The lowest value, the highest, and the step."""
+
+LIMITS = PARAMETERS | {TIME_LIMIT.name: TIME_LIMIT}
+LIMITS |= {
+    name: replace(LIMITS[name], lowest=low, highest=high) for name, (low, high, _) in SLIDER_STEPS.items()
+}
+OPTIONAL = ("battery_mj", "max_waste_mj")
+
+
+def values_of(settings: Settings) -> dict[str, Any]:
+    """By name, with the distances spelt out."""
+    return vars(settings) | {"distance_m": settings.distances_m}
+
+
+DEFAULTS: dict[str, Any] = values_of(Settings()) | {"solver": SOLVERS[0], "time_limit_s": 5.0}

@@ -1,0 +1,97 @@
+"""The sidebar: the scenario that every page works on."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboard.controls.ranges import DEFAULTS, SOLVERS
+from dashboard.controls.state import OpenFile, State
+from dashboard.controls.widgets import bound_to, field, slider
+from dashboard.display import IMAGE_FORMATS, plain
+from ehcore.methods import METHODS
+
+_DEVICE = ("battery_mj", "max_waste_mj", "pilot_mw", "allow_idle")
+_MOST_DISTANCES_UNFOLDED = 4
+
+
+def show_sidebar(state: State) -> None:
+    with st.sidebar:
+        if state.file:
+            _file_controls(state, state.file)
+        else:
+            _random_controls(state)
+        with st.expander("Solver and charts"):
+            _solver_controls(state)
+        if not state.file:
+            st.button("Reset all settings", type="tertiary", on_click=_reset, args=(state,))
+
+
+def _reset(state: State) -> None:
+    state.values, state.lesson, state.notices = dict(DEFAULTS), None, []
+
+
+def _random_controls(state: State) -> None:
+    values = state.values
+    for name in ("transmitters", "slots", "path_loss_exponent", "slot_s", "epsilon"):
+        slider(name, name, values[name], partial(state.change, name))
+
+    def set_arrivals(ends: Any) -> None:
+        state.change("harvest_min_mj", ends[0])
+        state.change("harvest_max_mj", ends[1])
+
+    arrivals = values["harvest_min_mj"], values["harvest_max_mj"]
+    slider("harvest_max_mj", "arrivals", arrivals, set_arrivals, "Energy arrivals per slot (mJ)")
+
+    def set_distance(index: int, distance_m: float) -> None:
+        distances_m = state.values["distance_m"]
+        if index < len(distances_m):
+            state.change("distance_m", (*distances_m[:index], distance_m, *distances_m[index + 1 :]))
+
+    is_few = values["transmitters"] <= _MOST_DISTANCES_UNFOLDED
+    with st.container() if is_few else st.expander("Distances"):
+        for index, distance_m in enumerate(values["distance_m"]):
+            label = f"Distance of Tx{index + 1} (m)"
+            slider("distance_m", f"distance-{index}", distance_m, partial(set_distance, index), label)
+    with st.expander("More settings"):
+        for name in ("noise_dbm", "initial_energy_mj", "seed", *_DEVICE):
+            field(name, name, values[name], partial(state.change, name))
+
+
+def _file_controls(state: State, file: OpenFile) -> None:
+    size = f"{file.scenario.transmitters} transmitters, {file.scenario.slots:,} slots"
+    st.info(
+        f"Using **{plain(file.name)}**: {size}. Its distances, channels and arrivals are fixed. "
+        "The controls below start at its values, and still apply."
+    )
+    st.button("Back to random scenarios", on_click=setattr, args=(state, "file", None), width="stretch")
+    values = file.values
+    for name in ("path_loss_exponent", "epsilon"):
+        slider(name, f"file-{name}", values[name], partial(state.change, name))
+    blank = (
+        "as in the file"
+        if file.scenario.has_finite_battery and "battery_mj" not in file.changes
+        else "no limit"
+    )
+    with st.expander("More settings"):
+        for name in ("slot_s", "noise_dbm", *_DEVICE):
+            placeholder = blank if name == "battery_mj" else "no limit"
+            field(name, f"file-{name}", values[name], partial(state.change, name), placeholder)
+    if file.notices:
+        with st.expander(f"Assumed while reading ({len(file.notices)})", expanded=True):
+            st.markdown("\n".join(f"- {plain(notice)}" for notice in file.notices))
+
+
+def _solver_controls(state: State) -> None:
+    summaries = "\n".join(f"- **{name}**: {METHODS[name].summary}" for name in SOLVERS)
+    binding = bound_to("solver", state.values["solver"], partial(state.change, "solver"))
+    st.selectbox("Solver", SOLVERS, help=summaries, **binding)
+    field("time_limit_s", "time_limit_s", state.values["time_limit_s"], partial(state.change, "time_limit_s"))
+    st.radio(
+        "Save charts as",
+        IMAGE_FORMATS,
+        format_func=str.upper,
+        key="image_format",
+        horizontal=True,
+        help="Point at a chart, then press its camera button.",
+    )

@@ -1,0 +1,77 @@
+"""Small pieces that every page uses. Whatever may hold a user's text goes through `plain`."""
+
+import re
+from collections.abc import Callable, Iterable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from ehcore.model.result import OBJECTIVES, Objective
+from ehcore.wording import OBJECTIVE_TITLES
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit turns these into links, emoji and arrows even when they are escaped. A word joiner splits them.
+_SHORTHAND = re.compile(r"(:(?=[\w/+-])|www(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==))", re.IGNORECASE)
+_CHART_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtonsToRemove": [
+        "select2d",
+        "lasso2d",
+        "autoScale2d",
+        "zoomIn2d",
+        "zoomOut2d",
+        "sendChartToCloud",
+    ],
+}
+IMAGE_FORMATS = ("svg", "png")
+
+
+def plain(text: str) -> str:
+    """Markdown that shows as the text itself."""
+    return _PUNCTUATION.sub(r"\\\1", _SHORTHAND.sub("\\1\u2060", " ".join(text.splitlines())))
+
+
+def show_error(message: str) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    if lines := [plain(note) for note in notes]:
+        st.info("\n\n".join(lines), icon=":material/info:")
+
+
+def show_table(table: pd.DataFrame) -> None:
+    st.table(table.astype(str).map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+
+
+def show_chart(figure: go.Figure, name: str) -> None:
+    """The name is also that of the file which the chart's camera button saves."""
+    image = {"format": st.session_state.get("image_format", IMAGE_FORMATS[0]), "filename": name, "scale": 2}
+    st.plotly_chart(figure, key=f"chart-{name}", config=_CHART_CONFIG | {"toImageButtonOptions": image})
+
+
+def download(label: str, file_name: str, make: Callable[[], bytes]) -> None:
+    """The file is made only when the button is pressed."""
+    mime = "text/html" if file_name.endswith(".html") else "text/csv"
+    st.download_button(label, make, file_name, mime, on_click="ignore", icon=":material/download:")
+
+
+def choose(label: str, options: Iterable[str], key: str, name: Callable[[str], str] = str) -> str:
+    """A row of buttons, one of them always on. The choice survives a visit to another page."""
+    options = list(options)
+    choice = st.segmented_control(
+        label,
+        options,
+        default=options[0],
+        required=True,
+        format_func=name,
+        key=key,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    return choice or options[0]
+
+
+def choose_objective(key: str) -> Objective:
+    return "sum" if choose("Objective", OBJECTIVES, key, OBJECTIVE_TITLES.__getitem__) == "sum" else "min"

@@ -1,0 +1,72 @@
+"""Experiments: the paper's figures and claims, any sweep, and the price of fairness."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.controls.state import current
+from dashboard.display import choose, download, show_chart, show_table
+from dashboard.solved import first_comparison
+from dashboard.views import figures, sweeps
+from dashboard.waiting import outcome
+from dashboard.work import calls
+from dashboard.work.jobs import BATCHES, LONG, QUICK
+from ehcore.experiments.claims import check_claims, claims_side_by_side
+from ehcore.io.writing import csv_bytes
+from ehcore.plots.frontier import plot_frontier
+from ehcore.wording import POLICY_TERMS, percent
+
+_FRONTIER_S = 3.0
+_MOST_QUICK_SCHEDULES = 5_000
+
+
+def show() -> None:
+    BATCHES.open()
+    views = {
+        "The paper's figures": figures.show,
+        "The paper's claims": _show_claims,
+        "Your own sweep": sweeps.show,
+        "The price of fairness": _show_frontier,
+    }
+    views[choose("Experiment", views, "experiment")]()
+
+
+def _show_claims() -> None:
+    st.markdown(
+        "Each checkable statement in the paper's results, measured afresh with a 95% interval: at the noise "
+        "that the paper states (−30 dBm), and at −10 dBm, which some of its figures resemble more. Nothing "
+        "is tuned. Where a statement fails, a setting that the paper leaves out may be the reason."
+    )
+    claims = outcome(BATCHES, partial(check_claims), "Measuring")
+    if claims is None:
+        return
+    if claims.empty:
+        st.info("Stopped before every figure was measured. Leave this view and come back to start again.")
+        return
+    counts = claims.groupby("noise_dbm")["verdict"].value_counts().unstack(fill_value=0)
+    for noise_dbm, row in counts.iterrows():
+        st.markdown(
+            f"**At {noise_dbm:g} dBm:** " + "; ".join(f"{name}, {count}" for name, count in row.items()) + "."
+        )
+    download("Claims CSV", "claims.csv", partial(csv_bytes, claims))
+    show_table(claims_side_by_side(claims))
+
+
+def _show_frontier() -> None:
+    state = current()
+    scenario = state.scenario
+    st.markdown("For the sidebar's scenario: the most sum-rate that is left at each minimum rate.")
+    with st.container():
+        comparison = first_comparison(state, scenario)
+        if comparison is None:
+            return
+        is_few = (scenario.transmitters + scenario.allow_idle) ** scenario.slots <= _MOST_QUICK_SCHEDULES
+        call = partial(calls.frontier, scenario, comparison.results, _FRONTIER_S)
+        frontier = outcome(QUICK if is_few else LONG, call, "Searching for the frontier")
+    if frontier:
+        st.markdown(
+            f"Full fairness costs **{percent(frontier.price_of_fairness)}** of the sum-rate. {frontier.note}"
+        )
+        show_chart(plot_frontier(frontier, comparison.results), "frontier")
+        st.markdown(f"{POLICY_TERMS} Because they split slots, myopic policies can lie outside the frontier.")
+        download("Frontier CSV", "frontier.csv", partial(csv_bytes, frontier.table))

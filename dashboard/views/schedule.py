@@ -1,0 +1,109 @@
+"""The first page: both optima beside the baselines."""
+
+from collections.abc import Callable
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from dashboard.controls.state import current
+from dashboard.display import show_chart, show_error, show_notes, show_table
+from dashboard.solved import first_comparison, refined
+from dashboard.views import cross_check, files
+from ehcore.comparison import Comparison
+from ehcore.errors import InputError
+from ehcore.model.result import OBJECTIVES, Objective, Result
+from ehcore.plots.batteries import plot_batteries
+from ehcore.plots.rates import plot_fairness, plot_rates
+from ehcore.plots.report import readable_table
+from ehcore.plots.slots import MOST_COLUMNS, plot_slots
+from ehcore.plots.style import method_label
+from ehcore.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, verdict
+
+_MEANINGS = {
+    "sum": "The sum-rate is all radios' data together, per hertz of bandwidth.",
+    "min": "The minimum rate is the data of the worst-served radio. Maximising it is called max-min.",
+}
+_PROOF = "The solver proves a bound that no schedule can pass. The gap is how far this schedule is below it."
+
+
+def show() -> None:
+    state, comparison = current(), None
+    # Fixed places, so that a progress line coming or going does not rebuild the charts below it.
+    status, charts, tools = st.container(), st.container(), st.container()
+    with status:
+        st.markdown(
+            "Radios share one receiver. In each time slot **one transmits, and the rest harvest energy.**"
+        )
+        try:
+            comparison = None if files.read_upload(state) else first_comparison(state, state.scenario)
+        except InputError as error:
+            show_error(str(error))
+        if comparison:
+            comparison = refined(state, comparison, may_start=not cross_check.is_at_work(state, comparison))
+    if comparison:
+        with charts:
+            _show_comparison(comparison)
+    with tools:
+        if comparison:
+            cross_check.show(state, comparison)
+        files.show(state, comparison)
+
+
+def _show_comparison(comparison: Comparison) -> None:
+    scenario, everything = comparison.scenario, comparison.results
+    window = _choose_window(scenario.slots)
+
+    def side_by_side(name: str, plot: Callable[[list[Result]], go.Figure]) -> None:
+        for column, objective in zip(st.columns(2, gap="medium"), OBJECTIVES, strict=True):
+            with column:
+                if name == "slots":
+                    _headline(comparison, objective)
+                else:
+                    st.markdown(f"**{OBJECTIVE_TITLES[objective]}**")
+                show_chart(plot(comparison.results_for(objective)), f"{name}-{objective}")
+
+    side_by_side("slots", lambda results: plot_slots(scenario, results, everything, window))
+    st.markdown(
+        "Each row is a transmitter (Tx). It sends in its coloured slots, and harvests energy in the rest. "
+        f"{POLICY_TERMS} Point at a slot for its numbers."
+    )
+    with st.container():
+        show_notes(comparison.notes)
+    st.header("Batteries")
+    st.markdown(
+        "Energy is *missed* if it arrives while its radio transmits, and *overflows* at a full battery."
+    )
+    side_by_side("batteries", lambda results: plot_batteries(scenario, results, everything, window))
+    st.header("Rates and fairness")
+    side_by_side("rates", lambda results: plot_rates(scenario, results, everything))
+    side_by_side("fairness", plot_fairness)
+    with st.expander("All the numbers"):
+        show_table(readable_table(everything))
+
+
+def _headline(comparison: Comparison, objective: Objective) -> None:
+    result, rival = comparison.optima[objective], comparison.best_myopic(objective)
+    other = f"Minimum rate **{number(result.rates.min())}**"
+    if objective == "min":
+        other = f"Sum-rate **{number(result.rates.sum())}**"
+    gain = comparison.gain_over_myopic(objective)
+    versus = "No myopic rate to compare with"
+    if rival and gain is not None:
+        versus = f"**{gain:+.1%}** over the best myopic policy, {method_label(rival.method)}"
+    with st.container(border=True, key=f"headline-{objective}"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            value = f"{number(result.value, 4 if result.value < 1000 else 7)} bit/Hz"
+            st.metric(OBJECTIVE_TITLES[objective], value, help=_MEANINGS[objective], width="content")
+            is_proven = result.status == "optimal"
+            text = verdict(result)
+            st.badge(text, color="green" if is_proven else "orange", help=_PROOF)
+        st.markdown(f"{versus}  \n{other} · Fairness (worst/best) **{result.fairness:.2f}**")
+
+
+def _choose_window(slots: int) -> range:
+    with st.container():
+        if slots <= MOST_COLUMNS:
+            return range(slots)
+        help_text = f"Narrow this to {MOST_COLUMNS} slots or fewer to see each one."
+        first, last = st.slider("Slots shown", 1, slots, (1, slots), key=f"window-{slots}", help=help_text)
+        return range(first - 1, last)

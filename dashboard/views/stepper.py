@@ -1,0 +1,111 @@
+"""Inside the solver: Benders one iteration at a time, and the water-filling behind each."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.controls.state import current
+from dashboard.display import choose, choose_objective, plain, show_chart, show_notes
+from dashboard.waiting import outcome
+from dashboard.work import calls
+from dashboard.work.jobs import QUICK
+from ehcore.model.result import Iteration, Objective, Result
+from ehcore.model.scenario import Scenario
+from ehcore.plots.benders import plot_bounds, plot_iteration
+from ehcore.plots.water import plot_water_filling
+from ehcore.teaching.excerpts import excerpt
+from ehcore.teaching.game import play
+from ehcore.teaching.walkthrough import TIGHT
+from ehcore.wording import number, verdict
+
+_MOST_TRANSMITTERS, _MOST_SLOTS, _FIRST_SLOTS = 3, 10, 4
+_TIME_LIMIT_S = 0.8
+_PRIMAL = r"R_k = \max_{e \ge 0} \sum_i w_{ki}\, \tau \log_2\!\left(1 + a_{ki} e_{ki} / \tau\right)"
+_TIGHT_CUT = r"\beta_k \le c_k + \sum_i s_{ki}\, w_{ki}"
+_PAPER_CUT = r"\beta \le c + \sum_{k,i} s_{ki}\, w_{ki}"
+_MASTERS = {"sum": r"\max_w \sum_k \beta_k", "min": r"\max_w \min_k \beta_k"}
+
+
+def show() -> None:
+    whole = current().scenario
+    st.markdown(
+        "**Benders decomposition** tries a schedule, learns from it a *cut* (a ceiling on what any schedule "
+        "can earn), and tries the schedule that the cuts rate highest, until the two bounds meet."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        objective = choose_objective("stepper_objective")
+        with st.popover("Size"):
+            st.markdown(f"This page uses the scenario's first slots, and up to {_MOST_TRANSMITTERS} radios.")
+            slots = st.slider(
+                "Slots", 1, _MOST_SLOTS, _FIRST_SLOTS, key="stepper_slots", persist_state="session"
+            )
+        row = st.container(width="content")
+    scenario = excerpt(whole, _MOST_TRANSMITTERS, slots)
+    with st.container():
+        outcomes = (
+            outcome(QUICK, partial(calls.walk_through, scenario, objective, _TIME_LIMIT_S), "Solving") or {}
+        )
+        show_notes(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str))
+    results = {name: each for name, each in outcomes.items() if isinstance(each, Result)}
+    if not results:
+        return
+    with row:
+        variant = choose("Cuts", results, f"stepper_cuts-{len(results)}")
+    _show_step(scenario, objective, results, variant)
+
+
+def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Result], variant: str) -> None:
+    steps, index = results[variant].iterations, 1
+    with st.container():
+        if len(steps) > 1:
+            label = f"Iteration, on the first {scenario.transmitters} radios and {scenario.slots} slots"
+            index = st.slider(label, 1, len(steps), key=f"iteration-{variant}-{len(steps)}")
+    step = steps[index - 1]
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_chart(plot_bounds({name: each.iterations for name, each in results.items()}, index), "bounds")
+        counts = (
+            f"{name}: **{len(each.iterations)}** iterations, {verdict(each)}."
+            for name, each in results.items()
+        )
+        st.markdown("  \n".join(counts))
+    with right:
+        show_chart(plot_iteration(scenario, step), "iteration")
+        st.markdown(
+            f"Lower bound **{number(step.lower_bound)}**, upper bound **{number(step.upper_bound)}** bit/Hz."
+        )
+    _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)
+    st.header("Water-filling")
+    st.markdown(
+        "This is how the powers of the schedule above are set. A weak channel is a high *floor*. Energy is "
+        "poured over a radio's own slots like water, but it can only flow forward in time: the *level* rises "
+        "after the battery has run dry, and falls only after it has been full."
+    )
+    show_chart(plot_water_filling(scenario, play(scenario, step.owners, objective)), "water-filling")
+
+
+def _show_algebra(scenario: Scenario, objective: Objective, step: Iteration, is_tight: bool) -> None:
+    names = [f" for {plain(label)}" for label in scenario.labels] if is_tight else [""]
+    constants = ", ".join(
+        f"{number(each)}{name}" for each, name in zip(step.cut_constants, names, strict=True)
+    )
+    worth = f"is worth {number(step.value)} bit/Hz" if step.value >= 0 else "breaks the waste cap"
+    primal = (
+        "With the schedule fixed (*w* is 1 in a radio's own slots), choose the energies *e*; *a* is the "
+        f"channel's strength. This schedule {worth}. The best so far is the lower bound."
+    )
+    cut = f"The primal's prices of energy give the slopes *s* above, and *c* = {constants}. " + (
+        "Each slope is what the slot earns, less the harvest missed."
+        if is_tight
+        else "The solver's prices for unused slots are arbitrary, so these slopes are far too high."
+    )
+    master = (
+        "Give each slot to one radio so that the ceiling *β* is as high as all cuts so far allow. "
+        "That is the upper bound, and the next schedule."
+    )
+    formulas = (_TIGHT_CUT, _MASTERS[objective]) if is_tight else (_PAPER_CUT, r"\max_w \beta")
+    parts = zip(("Primal", "Cut", "Master"), (_PRIMAL, *formulas), (primal, cut, master), strict=True)
+    for column, (title, formula, text) in zip(st.columns([4, 3, 3], border=True), parts, strict=True):
+        column.markdown(f"**{title}**")
+        column.latex(formula)
+        column.markdown(text)

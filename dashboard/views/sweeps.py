@@ -1,0 +1,118 @@
+"""A sweep of any setting, around the sidebar's."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.controls.state import current
+from dashboard.display import download, plain, show_chart, show_notes
+from dashboard.waiting import offer_restart, outcome_of, request
+from dashboard.work.jobs import BATCHES
+from ehcore.errors import InputError
+from ehcore.experiments.axes import variable_title
+from ehcore.experiments.metrics import METRICS
+from ehcore.experiments.outcome import SweepResult
+from ehcore.experiments.plan import Plan, plan_sweep
+from ehcore.experiments.studies import describe
+from ehcore.experiments.sweeps import run_plan
+from ehcore.methods import METHODS
+from ehcore.model.result import OBJECTIVES
+from ehcore.plots.style import OBJECTIVE_LABELS
+from ehcore.plots.sweeps import plot_sweep
+
+_MOST_SOLVES = 100_000
+_SOLVE_LIMIT_S = 1.0
+_SUGGESTIONS = {
+    "path_loss_exponent": "2:4:0.5",
+    "transmitters": "1, 2, 3, 4",
+    "slots": "2:10:2",
+    "slot_s": "0.5:3:0.5",
+    "epsilon": "0:0.5:0.1",
+    "harvest_max_mj": "5:20:5",
+    "harvest_min_mj": "0:5:1",
+    "harvest_mj": "1:5:1",
+    "noise_dbm": "-40:0:10",
+    "initial_energy_mj": "0:4:1",
+    "battery_mj": "2, 3, 4, 6, 8, 12, 16",
+    "max_waste_mj": "15:30:5",
+    "pilot_mw": "0:4:1",
+}
+_POLICIES = {
+    f"{method}:{objective}": f"{method}, {OBJECTIVE_LABELS[objective]}"
+    for method in METHODS
+    for objective in OBJECTIVES
+}
+
+
+def choose_realisations(key: str, value: int) -> int:
+    help_text = "How many random scenarios each point is averaged over. Every point uses the same ones."
+    return st.number_input(
+        "Realisations", 2, _MOST_SOLVES, value, 100, key=key, help=help_text, persist_state="session"
+    )
+
+
+def run(plan: Plan) -> SweepResult | None:
+    """The sweep's result, once it has anything to show. Until then its progress is on the page."""
+    if plan.solves > _MOST_SOLVES:
+        raise InputError(
+            f"This is {plan.solves:,} solves, and the dashboard runs at most {_MOST_SOLVES:,}. "
+            f"The command line runs more: {plan.command}"
+        )
+    with st.container():
+        job = request(BATCHES, partial(run_plan, plan))
+        result = outcome_of(job, "Sweeping")
+        if result is not None:
+            show_notes(result.notes)
+            if not result.complete:
+                offer_restart(job, "Start again")
+    return result if result is not None and result.done else None
+
+
+def show() -> None:
+    state = current()
+    st.markdown(
+        "Vary one setting over random scenarios. The other settings are the sidebar's"
+        + (", as they were before the file was opened." if state.file else ".")
+    )
+    variables = _SUGGESTIONS | {
+        f"distance_tx{k + 1}_m": "2:20:3" for k in range(state.values["transmitters"])
+    }
+    left, middle, right = st.columns(3)
+    name = left.selectbox("Vary", variables, format_func=variable_title, key="vary", persist_state="session")
+    values = middle.text_input(
+        "Values",
+        variables[name],
+        key=f"values-{name}",
+        help="A list, or first:last:step.",
+        persist_state="session",
+    )
+    with right:
+        realisations = choose_realisations("realisations", 200)
+    policies = st.multiselect(
+        "Policies",
+        _POLICIES,
+        ["auto:sum", "auto:min", "kang:sum"],
+        format_func=_POLICIES.__getitem__,
+        key="policies",
+        help=f"auto finds the optimum. A solve gets {_SOLVE_LIMIT_S:g} s; any left unproven are counted.",
+        persist_state="session",
+    )
+    plan = plan_sweep({name: values}, policies, realisations, state.settings, _SOLVE_LIMIT_S)
+    if st.button("Run the sweep", type="primary"):
+        st.session_state["sweep"] = plan
+    if (started := st.session_state.get("sweep")) and (result := run(started)):
+        _show_result(result, is_current=started == plan)
+
+
+def _show_result(result: SweepResult, is_current: bool) -> None:
+    metric = st.selectbox(
+        "Show", METRICS, format_func=METRICS.__getitem__, key="metric", persist_state="session"
+    )
+    show_chart(plot_sweep(result, metric), "sweep")
+    st.caption(
+        plain(describe(result.plan) + ("" if is_current else " The settings have changed since this run."))
+    )
+    with st.container(horizontal=True):
+        download("Summary CSV", "sweep-summary.csv", partial(result.to_csv, summary=True))
+        download("Every realisation CSV", "sweep.csv", result.to_csv)
+    st.code(result.plan.command, language=None, wrap_lines=True)

@@ -1,0 +1,113 @@
+"""One measurement file: what was assumed, a preview, and a form to answer questions or correct it."""
+
+import secrets
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboard.controls.widgets import bound_to, number_box
+from dashboard.display import plain, show_chart, show_error
+from dashboard.views.files import lane_for_file
+from dashboard.waiting import outcome_of, request
+from dashboard.work import calls
+from ehcore.errors import InputError
+from ehcore.io.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions
+from ehcore.io.traces.reading import Inspection
+from ehcore.io.traces.units import QUANTITIES
+from ehcore.plots.traces import samples_figure
+
+_COLUMNS = 3
+_ROWS_SHOWN = 12
+
+
+@dataclass(eq=False)
+class Reading:
+    name: str
+    data: bytes
+    choices: dict[str, Any] = field(default_factory=dict)
+    """Only what the user has set. The rest is found afresh, so that no old guess sticks to a new column."""
+    asked: list[str] = field(default_factory=list)
+    """The options that were ever in question. They stay in view once answered."""
+    is_pending: bool = False
+    key: str = field(default_factory=lambda: secrets.token_hex(4))
+
+    def choose(self, name: str, value: object) -> None:
+        if value in (None, "", []):
+            self.choices.pop(name, None)
+        else:
+            self.choices[name] = value
+
+
+def show_reading(number: int, reading: Reading) -> Inspection | None:
+    st.markdown(f"**Trace {number}: {plain(reading.name)}**")
+    with st.container():
+        inspection = _inspect(reading)
+    questions = {question.option: question for question in inspection.questions} if inspection else {}
+    reading.asked += [name for name in questions if name not in reading.asked and name in OPTIONS]
+    with st.container():
+        if questions:
+            st.warning(
+                "\n\n".join(plain(question.text) for question in questions.values()), icon=":material/help:"
+            )
+    _show_fields(reading, inspection, reading.asked)
+    with st.container():
+        if inspection:
+            st.markdown(plain(f"{inspection.summary} {' '.join(inspection.assumptions)}"))
+            if inspection.samples:
+                show_chart(samples_figure(inspection.samples), f"trace-{number}")
+    with st.expander("Correct how it is read"):
+        _show_fields(reading, inspection, [name for name in OPTIONS if name not in reading.asked])
+        if inspection:
+            st.code("\n".join(" | ".join(cells) for _, cells in inspection.head[:_ROWS_SHOWN]), language=None)
+    return inspection
+
+
+def _inspect(reading: Reading) -> Inspection | None:
+    reading.is_pending = False
+    try:
+        options = TraceOptions(**reading.choices)
+    except InputError as error:
+        show_error(str(error))
+        return None
+    job = request(lane_for_file(reading.data), partial(calls.inspect, reading.name, reading.data, options))
+    reading.is_pending = not job.done()
+    return outcome_of(job, "Reading the file")
+
+
+def _show_fields(reading: Reading, inspection: Inspection | None, names: list[str]) -> None:
+    with st.container():
+        for start in range(0, len(names), _COLUMNS):
+            for column, name in zip(st.columns(_COLUMNS), names[start:], strict=False):
+                with column:
+                    _show_field(reading, inspection, name)
+
+
+def _show_field(reading: Reading, inspection: Inspection | None, name: str) -> None:
+    """An empty field means: find it in the file. What was found shows in grey."""
+    option, value = OPTIONS[name], reading.choices.get(name)
+    found = getattr(inspection.options, name) if inspection else None
+    found = ", ".join(found) if isinstance(found, tuple) else found
+    shared: dict[str, Any] = {"help": option.help, "placeholder": "not set" if found is None else str(found)}
+    key, on_change = f"{reading.key}-{name}", partial(reading.choose, name)
+    choices = _choices(inspection, name)
+    if name == "time_column":
+        options = dict.fromkeys([*choices, *(value or [])])
+        st.multiselect(option.title, options, **shared, **bound_to(key, value or [], on_change))
+    elif choices:
+        options = dict.fromkeys([*choices, *([value] if value else [])])
+        st.selectbox(option.title, options, None, **shared, **bound_to(key, value, on_change))
+    elif name in NAMING:
+        st.text_input(option.title, **shared, **bound_to(key, value or "", on_change))
+    else:
+        number_box(option, key, value, on_change, shared["placeholder"])
+
+
+def _choices(inspection: Inspection | None, name: str) -> list[str]:
+    if inspection and name in ("column", "time_column"):
+        return inspection.columns
+    if inspection and name == "unit" and inspection.options.quantity:
+        return list(QUANTITIES[inspection.options.quantity].units)
+    asked = [each.choices for each in inspection.questions if each.option == name] if inspection else []
+    return list(CHOICES.get(name) or (asked[0] if asked else ()))

@@ -1,0 +1,98 @@
+"""How a page waits for a job without freezing: briefly in the script, then by polling a progress line."""
+
+from collections.abc import Callable
+from concurrent.futures import wait
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dashboard.display import show_error
+from dashboard.work.jobs import QUICK, Job, Viewer
+from dashboard.work.lanes import Lane
+from ehcore.errors import InputError
+from ehcore.model.result import Progress
+from ehcore.warm_up import FIRST_START_NOTICE, is_compiled
+from ehcore.wording import number, percent
+
+Value = TypeVar("Value")
+
+# While the script waits, the last charts stay on screen, which is calmer than a flash of progress.
+_PATIENCE_S = 2.5
+_POLL_S = 0.4
+
+
+def viewer() -> Viewer:
+    if "viewer" not in st.session_state:
+        context = get_script_run_ctx()
+        session_id = context.session_id if context else ""
+        st.session_state["viewer"] = Viewer(partial(_is_connected, session_id))
+    return st.session_state["viewer"]
+
+
+def _is_connected(session_id: str) -> bool:
+    """A page that is run without a server, as in tests, has no connection to lose."""
+    return not runtime.exists() or bool(runtime.get_instance().is_active_session(session_id))
+
+
+def outcome(
+    lane: Lane, call: Callable[[], Value], doing: str, time_limit_s: float | None = None
+) -> Value | None:
+    """The call's value. If there is none yet, this shows progress or the error, and reruns the page later."""
+    return outcome_of(request(lane, call), doing, time_limit_s)
+
+
+def request(lane: Lane, call: Callable[[], Any]) -> Job:
+    job = viewer().request(lane, call)
+    if lane is QUICK and is_compiled():
+        wait([job], _PATIENCE_S)
+    return job
+
+
+def outcome_of(job: Job, doing: str, time_limit_s: float | None = None) -> Any:
+    if not job.done() or job.was_dropped:
+        _watch(job, doing, time_limit_s)
+        return None
+    error = None if job.cancelled() else job.exception()
+    if error is None and not job.cancelled():
+        return job.result()
+    if job.was_stopped:
+        st.info("Stopped before there was anything to show.")
+    else:
+        show_error(str(error))
+    if not isinstance(error, InputError):
+        offer_restart(job)
+    return None
+
+
+def offer_restart(job: Job, label: str = "Try again") -> None:
+    st.button(label, key=f"again-{job.key.hex()}", on_click=viewer().forget_unfinished)
+
+
+@st.fragment(run_every=_POLL_S)
+def _watch(job: Job, doing: str, time_limit_s: float | None) -> None:
+    context = get_script_run_ctx()
+    # Only a poll may rerun the page. In a full run, what follows this line has yet to be drawn.
+    if (job.done() or job.was_dropped) and context and context.fragment_ids_this_run:
+        st.rerun()
+    share, detail = _progress_of(job, time_limit_s)
+    with st.container(horizontal=True, vertical_alignment="center", key="progress"):
+        st.progress(min(share, 1.0), f"{doing}… {detail}")
+        if st.button("Stop", key="stop", disabled=job.was_stopped):
+            job.was_stopped = True
+
+
+def _progress_of(job: Job, time_limit_s: float | None) -> tuple[float, str]:
+    progress = job.progress
+    if isinstance(progress, Progress):
+        best = "" if progress.value is None else f"best {number(progress.value)} bit/Hz"
+        gap = "" if progress.gap is None else f", gap {percent(progress.gap)}"
+        return progress.seconds / (time_limit_s or 1.0), best + gap
+    if not is_compiled():
+        return 0.0, FIRST_START_NOTICE
+    if progress:
+        done, total = progress
+        return done / total, f"{done:,} of {total:,} solves"
+    return 0.0, "" if job.running() else "waiting for a free solver"

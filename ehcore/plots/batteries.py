@@ -1,0 +1,117 @@
+"""Battery trajectories, with the capacity and the losses."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ehcore.model.result import Result
+from ehcore.model.scenario import Scenario
+from ehcore.plots.panels import (
+    GRID,
+    MOST_IN_LEGEND,
+    Spec,
+    bin_means,
+    bin_starts,
+    figure_from,
+    name_once,
+    panel_title,
+    short_label,
+    slot_axis,
+    stacked_layout,
+    y_name,
+)
+from ehcore.plots.style import NEUTRAL, as_text, transmitter_colour
+from ehcore.wording import number
+
+_MOST_POINTS = 400
+_MOST_CELLS_MARKED = 120
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def plot_batteries(
+    scenario: Scenario,
+    results: Sequence[Result],
+    scaled_with: Sequence[Result] = (),
+    window: range | None = None,
+) -> go.Figure:
+    """One panel per result. Each panel's title totals its losses; small networks have them marked too."""
+    window = window or range(scenario.slots)
+    boundaries = range(window.start, window.stop + 1)
+    starts = bin_starts(boundaries, _MOST_POINTS)
+    width = -(-len(boundaries) // _MOST_POINTS)
+    capacities_mj = np.unique(scenario.battery_mj[np.isfinite(scenario.battery_mj)])
+    most_mj = max(
+        result.battery_mj[:, window.start : boundaries.stop].max() for result in (*results, *scaled_with)
+    )
+    # A capacity that is never approached would flatten the lines, so it is named in the legend only.
+    most_mj = capacities_mj[capacities_mj <= 3 * most_mj].max(initial=most_mj) or 1.0
+    traces: list[Spec] = []
+    for panel, result in enumerate(results):
+        charges_mj = bin_means(result.battery_mj, starts, boundaries.stop).astype(np.float32)
+        lines = [
+            _line(scenario, row, charge_mj, window.start, width) for row, charge_mj in enumerate(charges_mj)
+        ]
+        lines += [_capacity(capacities_mj, window)] if len(capacities_mj) else []
+        if scenario.transmitters * len(window) <= _MOST_CELLS_MARKED:
+            lines += _losses(result, window)
+        traces += [line | {"type": "scatter", "yaxis": y_name(panel)} for line in lines]
+    traces = name_once(traces)
+    y_axis = {"title": "mJ", "range": [-0.08 * most_mj, 1.1 * most_mj], "nticks": 4, **GRID}
+    x_title = "Slots elapsed" if width == 1 else f"Slots elapsed (means of {width})"
+    x_axis = slot_axis(window.start - 0.02 * len(window), window.stop + 0.02 * len(window), x_title)
+    legend_px = 30 * -(-sum(trace["showlegend"] for trace in traces) // 3)
+    titles = [panel_title(result, _loss_totals(scenario, result)) for result in results]
+    return figure_from(traces, stacked_layout(titles, 100, x_axis, [y_axis] * len(results), legend_px))
+
+
+def _loss_totals(scenario: Scenario, result: Result) -> str:
+    overflow = f", overflow {number(result.overflow_mj.sum(), 3)}" if scenario.has_finite_battery else ""
+    return f"missed {number(result.missed_mj.sum(), 3)}{overflow} mJ"
+
+
+def _line(scenario: Scenario, row: int, charge_mj: np.ndarray, first: int, width: int) -> Spec:
+    label = scenario.labels[row]
+    style = {"color": transmitter_colour(row), "width": 3 if scenario.transmitters <= 4 else 1.5}
+    line = {"y": charge_mj, "x0": first + (width - 1) / 2, "dx": width, "mode": "lines"}
+    line |= {
+        "line": style | {"dash": _DASHES[row // 4 % 4]},
+        "name": short_label(label),
+        "legendgroup": str(row),
+    }
+    line["hovertemplate"] = f"%{{y:.3~g}} mJ after slot %{{x}}<extra>{as_text(label)}</extra>"
+    return line | ({"showlegend": False} if scenario.transmitters > MOST_IN_LEGEND else {})
+
+
+def _capacity(capacities_mj: np.ndarray, window: range) -> Spec:
+    size = f" {number(capacities_mj[0], 3)} mJ" if len(capacities_mj) == 1 else ""
+    return {
+        "x": [window.start, window.stop, None] * len(capacities_mj),
+        "y": np.repeat(capacities_mj, 3).tolist(),
+        "mode": "lines",
+        "line": {"color": NEUTRAL, "dash": "dash", "width": 2},
+        "name": f"Capacity{size}",
+        "legendgroup": "capacity",
+        "hoverinfo": "skip",
+    }
+
+
+def _losses(result: Result, window: range) -> Iterator[Spec]:
+    kinds = [("Overflow", "triangle-up", result.overflow_mj)]
+    # A policy that splits slots misses a little in every one, which marks would not tell apart.
+    if np.isin(result.airtime, (0, 1)).all():
+        kinds.append(("Missed", "x", result.missed_mj))
+    for name, symbol, lost_mj in kinds:
+        rows, slots = np.nonzero(lost_mj[:, window.start : window.stop] > 1e-9 * result.battery_mj.max())
+        slots += window.start
+        if len(rows):
+            yield {
+                "x": (slots + 1).tolist(),
+                "y": result.battery_mj[rows, slots + 1].tolist(),
+                "customdata": lost_mj[rows, slots].tolist(),
+                "mode": "markers",
+                "marker": {"symbol": symbol, "size": 10, "color": NEUTRAL},
+                "name": name,
+                "legendgroup": name,
+                "hovertemplate": f"{name} in slot %{{x}}: %{{customdata:.3~g}} mJ<extra></extra>",
+            }

@@ -1,0 +1,84 @@
+"""Benders iterations: the two bounds closing in, and one iteration's schedule and cut."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ehcore.model.result import Iteration
+from ehcore.model.scenario import Scenario
+from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout, slot_axis, stacked_layout
+from ehcore.plots.slots import owner_cells, rows_px, transmitter_axis
+from ehcore.plots.style import NEUTRAL, translucent
+from ehcore.wording import number
+
+_COLOURS = ("#4F5BD5", "#D55E00")
+
+
+def plot_bounds(runs: Mapping[str, Sequence[Iteration]], current: int) -> go.Figure:
+    """Both bounds of each named run, with iteration number `current` marked."""
+    traces: list[Spec] = []
+    for (name, steps), colour in zip(runs.items(), _COLOURS, strict=False):
+        sides = (
+            ("upper", "solid", "triangle-down", [step.upper_bound for step in steps]),
+            ("lower", "dot", "triangle-up", [step.lower_bound for step in steps]),
+        )
+        for side, dash, symbol, bounds in sides:
+            style = {
+                "line": {"color": colour, "dash": dash, "width": 3},
+                "marker": {"symbol": symbol, "size": 11},
+            }
+            mode = "lines+markers" if len(steps) <= 40 else "lines"
+            traces.append(
+                {
+                    "type": "scatter",
+                    "x0": 1,
+                    "dx": 1,
+                    "y": bounds,
+                    "name": f"{name}, {side}",
+                    "mode": mode,
+                    **style,
+                }
+            )
+    values = [bound for trace in traces for bound in trace["y"]]
+    is_wide = min(values) > 0 and max(values) > 10 * min(values)
+    y_axis = {"title": "bit/Hz (log scale)", "type": "log", "dtick": 1} if is_wide else {"title": "bit/Hz"}
+    x_axis = slot_axis(0.5, max(map(len, runs.values())) + 0.5, "Iteration")
+    marker = {"type": "rect", "x0": current - 0.4, "x1": current + 0.4, "y0": 0, "y1": 1, "yref": "paper"}
+    marker |= {"fillcolor": translucent(NEUTRAL, 0.25), "line": {"width": 0}, "layer": "below"}
+    return figure_from(traces, plain_layout(340, x_axis, y_axis | GRID) | {"shapes": [marker]})
+
+
+def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
+    """The schedule tried, and under it the slopes of the cut that it gave."""
+    count = scenario.transmitters
+    owns = step.owners == np.arange(count)[:, None]
+    schedule = owner_cells(count, owns, np.ones(owns.shape)) | {
+        "x0": 1,
+        "dx": 1,
+        "xgap": 2,
+        "hoverinfo": "skip",
+    }
+    most = np.abs(step.cut_slopes).max() or 1.0
+    colours = [
+        [0, translucent(_COLOURS[1], 0.6)],
+        [0.5, translucent(NEUTRAL, 0.1)],
+        [1, translucent("#009988", 0.6)],
+    ]
+    slopes = schedule | {
+        "z": step.cut_slopes,
+        "zmin": -most,
+        "zmax": most,
+        "colorscale": colours,
+        "yaxis": "y2",
+    }
+    titles = ["<b>Schedule tried</b>", "<b>Its cut</b>  each slot's worth (bit/Hz)"]
+    y_axes = [transmitter_axis(scenario.labels)] * 2
+    layout = stacked_layout(titles, rows_px(2 * count), slot_axis(0.5, scenario.slots + 0.5), y_axes)
+    # Annotations follow the page's text colour, which a heatmap's own text does not.
+    for (row, slot), slope in np.ndenumerate(step.cut_slopes):
+        text = number(slope, 2) if abs(slope) > 1e-4 * most else "0"
+        layout["annotations"].append(
+            {"x": slot + 1, "y": row, "yref": "y2", "text": text, "showarrow": False}
+        )
+    return figure_from([schedule, slopes], layout)

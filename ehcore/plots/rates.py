@@ -1,0 +1,93 @@
+"""Each transmitter's rate under each policy, and the fairness indices."""
+
+from collections.abc import Mapping, Sequence
+
+import plotly.graph_objects as go
+
+from ehcore.model.arrays import Floats
+from ehcore.model.result import Result
+from ehcore.model.scenario import Scenario
+from ehcore.plots.panels import (
+    GRID,
+    MOST_IN_LEGEND,
+    Spec,
+    figure_from,
+    plain_layout,
+    short_label,
+    stacked_layout,
+    y_name,
+)
+from ehcore.plots.style import NEUTRAL, as_text, method_label, policy_look, transmitter_colour
+
+_MOST_PRINTED = 8
+
+
+def rate_bars(scenario: Scenario, rates: Mapping[str, Floats], most: float | None = None) -> go.Figure:
+    """A group of bars for each named set of rates."""
+    most = most or max(each.max() for each in rates.values()) or 1.0
+    printed = {"texttemplate": "%{y:.3~s}" if most >= 1000 else "%{y:.3~g}", "textposition": "outside"}
+    traces = [
+        {
+            "type": "bar",
+            "x": list(rates),
+            "y": [float(each[row]) for each in rates.values()],
+            "name": short_label(label),
+            "marker": {"color": transmitter_colour(row)},
+            "hovertemplate": f"%{{y:.4~g}} bit/Hz<extra>{as_text(label)}</extra>",
+        }
+        | (printed if len(rates) * scenario.transmitters <= _MOST_PRINTED else {})
+        for row, label in enumerate(scenario.labels)
+    ]
+    y_axis = {"title": "Rate (bit/Hz)", "range": [0, 1.15 * most], **GRID}
+    in_legend = scenario.transmitters * (scenario.transmitters <= MOST_IN_LEGEND)
+    layout = plain_layout(270 + 26 * -(-in_legend // 4), {"type": "category", "fixedrange": True}, y_axis)
+    return figure_from(traces, layout | {"showlegend": bool(in_legend)})
+
+
+def plot_rates(
+    scenario: Scenario, results: Sequence[Result], scaled_with: Sequence[Result] = ()
+) -> go.Figure:
+    most = max(result.rates.max() for result in (*results, *scaled_with))
+    return rate_bars(scenario, {method_label(result.method): result.rates for result in results}, most)
+
+
+def plot_fairness(results: Sequence[Result]) -> go.Figure:
+    indices = {
+        "<b>Fairness F</b>  worst rate / best rate": [result.fairness for result in results],
+        "<b>Jain's index</b>  1 if all are equal": [result.jain for result in results],
+    }
+    bars: Spec = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [method_label(result.method) for result in results],
+        "marker": {"color": [policy_look(result.method, result.objective).colour for result in results]},
+        "texttemplate": "%{x:.2f}",
+        "textposition": "outside",
+        "hovertemplate": "%{y}: %{x:.4f}<extra></extra>",
+        "showlegend": False,
+    }
+    traces = [bars | {"x": values, "yaxis": y_name(panel)} for panel, values in enumerate(indices.values())]
+    x_axis = {"title": "Index", "range": [0, 1.22], "tickvals": [0, 0.5, 1], "fixedrange": True, **GRID}
+    y_axes = [{"autorange": "reversed", "type": "category"}] * len(indices)
+    return figure_from(traces, stacked_layout(list(indices), 26 * len(results), x_axis, y_axes))
+
+
+def plot_sampled_rates(sampled: Floats, guaranteed: float) -> go.Figure:
+    """A histogram of sum-rates, with the guarantee marked."""
+    bars = {
+        "type": "histogram",
+        "x": sampled,
+        "nbinsx": 30,
+        "name": "Random errors",
+        "marker": {"color": NEUTRAL},
+    }
+    line = {"type": "line", "x0": guaranteed, "x1": guaranteed, "y0": 0, "y1": 1, "yref": "paper"}
+    line |= {
+        "line": {"color": policy_look("auto", "sum").colour, "width": 4},
+        "name": "Guaranteed",
+        "showlegend": True,
+    }
+    margin = 0.1 * (sampled.max() - guaranteed) + 0.01 * guaranteed or 1.0
+    x_axis = {"title": "Sum-rate (bit/Hz)", "range": [guaranteed - margin, sampled.max() + margin]}
+    layout = plain_layout(300, x_axis, {"title": "Draws", **GRID})
+    return figure_from([bars], layout | {"shapes": [line], "showlegend": True})

@@ -1,0 +1,168 @@
+"""What each lesson measures and says. Every sentence holds for any scenario, since sliders stay live."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ehcore.model.arrays import Floats
+from ehcore.model.evaluate import rates_by_slot
+from ehcore.model.result import Objective, Result
+from ehcore.model.scenario import Scenario
+from ehcore.plots.batteries import plot_batteries
+from ehcore.plots.rates import plot_sampled_rates, rate_bars
+from ehcore.plots.slots import plot_slots
+from ehcore.solving import solve
+from ehcore.wording import number, percent
+
+_SAMPLED_ERRORS = 1000
+_MOST_SAMPLED_CELLS = 500_000
+
+Optimise = Callable[[Scenario, Objective], Result]
+
+
+class Effect(NamedTuple):
+    text: str
+    charts: tuple[go.Figure, go.Figure]
+    measures: dict[str, float]
+    """The numbers behind the text."""
+
+
+def _share(part: float, whole: float) -> float:
+    return float(part / whole) if whole > 0 else 1.0
+
+
+def near_and_far(scenario: Scenario, optimise: Optimise) -> Effect:
+    best, distances_m = optimise(scenario, "sum"), scenario.distance_m
+    near, far = distances_m.argmin(), len(distances_m) - 1 - distances_m[::-1].argmax()
+    level = optimise(replace(scenario, distance_m=distances_m[near]), "sum")
+    weaker = (distances_m[far] / distances_m[near]) ** scenario.path_loss_exponent
+    text = (
+        f"The nearest radio, {scenario.labels[near]}, carries {number(best.rates[near], 3)} bit/Hz in "
+        f"{best.airtime[near].sum():.0f} slots. The farthest, {scenario.labels[far]}, is heard "
+        f"{number(weaker, 3)} times more weakly and carries {number(best.rates[far], 3)} bit/Hz in "
+        f"{best.airtime[far].sum():.0f}. With the same fading and arrivals at the nearest distance, it would "
+        f"carry {number(level.rates[far], 3)}. A far radio can still win slots: someone has to transmit "
+        "while the near one recharges."
+    )
+    bars = rate_bars(scenario, {"As placed": best.rates, "All equally near": level.rates})
+    measures = {"near": best.rates[near], "far": best.rates[far], "far_if_near": level.rates[far]}
+    return Effect(text, (plot_slots(scenario, [best]), bars), measures)
+
+
+def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
+    most, fairest = optimise(scenario, "sum"), optimise(scenario, "min")
+    price = 1 - _share(fairest.rates.sum(), most.value)
+    text = (
+        f"Going for the total leaves the weakest radio {number(most.rates.min(), 3)} bit/Hz. Going for the "
+        f"minimum gives it {number(fairest.value, 3)}, and moves the fairness F (worst rate over best) from "
+        f"{most.fairness:.2f} to {fairest.fairness:.2f}. The total goes from {number(most.value, 3)} to "
+        f"{number(fairest.rates.sum(), 3)} bit/Hz. That loss, {percent(price)}, is the price of fairness."
+    )
+    rates = {"Best sum-rate": most.rates, "Best minimum": fairest.rates}
+    charts = plot_slots(scenario, [most, fairest], names=list(rates)), rate_bars(scenario, rates)
+    return Effect(
+        text, charts, {"price": price, "weakest_before": most.rates.min(), "weakest": fairest.value}
+    )
+
+
+def saving(scenario: Scenario, optimise: Optimise) -> Effect:
+    best = optimise(scenario, "sum")
+    charge_mj, hasty_mw = scenario.starting_charge_mj, np.zeros(best.airtime.shape)
+    for slot, transmits in enumerate(best.airtime.T > 0):
+        hasty_mw[:, slot] = transmits * charge_mj / scenario.slot_s
+        charge_mj = ~transmits * np.minimum(charge_mj + scenario.harvest_mj[:, slot], scenario.battery_mj)
+    hasty = rates_by_slot(scenario.snr_per_mw, best.airtime, hasty_mw, scenario.slot_s).sum(axis=1)
+    kept_mj = best.airtime * (best.battery_mj[:, :-1] - best.power_mw * scenario.slot_s)
+    row, slot = divmod(int(kept_mj.argmax()), scenario.slots)
+    example = "Here no radio holds anything back in a slot of its own."
+    if kept_mj[row, slot] > 1e-9 * best.battery_mj.max():
+        example = (
+            f"In slot {slot + 1} it is {scenario.labels[row]}'s turn, with a fading gain of "
+            f"{number(scenario.fading_gain[row, slot], 2)}, yet it keeps "
+            f"{number(kept_mj[row, slot], 3)} mJ for later."
+        )
+    text = (
+        f"{example} With the same slots, emptying the battery at every turn would give "
+        f"{number(hasty.sum(), 3)} bit/Hz; the optimum gives {number(best.value, 3)}. Saving pays most when "
+        "signals are weak, because rate then grows almost in proportion to the gain."
+    )
+    charts = (
+        plot_batteries(scenario, [best]),
+        rate_bars(scenario, {"Saving": best.rates, "Spending at once": hasty}),
+    )
+    return Effect(text, charts, {"kept_mj": kept_mj[row, slot], "saving": best.value, "hasty": hasty.sum()})
+
+
+def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
+    careful, promised = optimise(scenario, "sum"), optimise(replace(scenario, epsilon=0.0), "sum")
+    sampled = _rates_under_errors(scenario, careful)
+    text = (
+        f"If the estimates were exact, {number(promised.value, 3)} bit/Hz could be sent. With errors of up "
+        f"to ε = {scenario.epsilon:g}, only {number(careful.value, 3)} can be guaranteed. Under "
+        f"{len(sampled):,} random errors within that limit, the careful schedule's channels could carry "
+        f"{number(sampled.mean(), 3)} on average, and never less than {number(sampled.min(), 3)}. The "
+        "guarantee covers the one case in which every error points the wrong way at once."
+    )
+    bars = rate_bars(scenario, {"Exact estimates": promised.rates, "Guaranteed": careful.rates})
+    measures = {"promised": promised.value, "guaranteed": careful.value, "least_sampled": sampled.min()}
+    return Effect(text, (plot_sampled_rates(sampled, careful.value), bars), measures)
+
+
+def _rates_under_errors(scenario: Scenario, result: Result) -> Floats:
+    """Sum-rates when each channel's error is uniform over the complex disc of radius ε."""
+    used = result.airtime > 0
+    random = np.random.default_rng(0)
+    shape = min(_SAMPLED_ERRORS, _MOST_SAMPLED_CELLS // scenario.slots), int(used.sum())
+    errors = scenario.epsilon * np.sqrt(random.random(shape)) * np.exp(2j * np.pi * random.random(shape))
+    unit_snr = replace(scenario, fading_gain=np.ones(used.shape), epsilon=0.0).snr_per_mw[used]
+    snr_per_mw = unit_snr * np.abs(np.sqrt(scenario.fading_gain[used]) + errors) ** 2
+    return rates_by_slot(snr_per_mw, result.airtime[used], result.power_mw[used], scenario.slot_s).sum(axis=1)
+
+
+def crowd(scenario: Scenario, optimise: Optimise) -> Effect:
+    most, fairest = optimise(scenario, "sum"), optimise(scenario, "min")
+    served = [int((result.rates > 0).sum()) for result in (most, fairest)]
+    text = (
+        f"With {scenario.transmitters} radios and {scenario.slots} slots, the best minimum rate is "
+        f"{number(fairest.value, 3)} bit/Hz. A slot has one owner, so whenever radios outnumber slots "
+        "someone gets nothing, and every schedule ties at 0. Ties then go to the next-weakest radio: the "
+        f"max-min schedule serves {served[1]}, and the sum-rate schedule {served[0]}."
+    )
+    rates = {"Best sum-rate": most.rates, "Best minimum": fairest.rates}
+    charts = plot_slots(scenario, [most, fairest], names=list(rates)), rate_bars(scenario, rates)
+    return Effect(text, charts, {"minimum": fairest.value, "served_by_sum": served[0], "served": served[1]})
+
+
+def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
+    limited, unlimited = (
+        optimise(scenario, "sum"),
+        optimise(replace(scenario, battery_mj=np.full(scenario.transmitters, np.inf)), "sum"),
+    )
+    loss = 1 - _share(limited.value, unlimited.value)
+    text = (
+        f"With these batteries {number(limited.overflow_mj.sum(), 3)} mJ overflows, and the network carries "
+        f"{number(limited.value, 3)} bit/Hz. Unlimited batteries would hold up to "
+        f"{number(unlimited.battery_mj[:, :-1].max(), 3)} mJ and carry {number(unlimited.value, 3)}, so the "
+        f"capacity costs {percent(loss)}. A full battery forces a choice: transmit on a poor channel, or "
+        "let energy spill."
+    )
+    bars = rate_bars(scenario, {"These batteries": limited.rates, "Unlimited": unlimited.rates})
+    measures = {"overflow_mj": limited.overflow_mj.sum(), "loss": loss}
+    return Effect(text, (plot_batteries(scenario, [limited]), bars), measures)
+
+
+def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
+    best, online = optimise(scenario, "sum"), solve(scenario, "sum", "online")
+    share = _share(online.value, best.value)
+    text = (
+        f"The optimum sees every channel and arrival in advance, and carries {number(best.value, 3)} bit/Hz. "
+        f"The online policy sees only the past and this slot's channels. It gives "
+        f"{(online.owners != best.owners).sum()} of the {scenario.slots} slots to another radio and carries "
+        f"{number(online.value, 3)}, which is {percent(share)} of the optimum. The rest is the price of not "
+        "knowing the future."
+    )
+    bars = rate_bars(scenario, {"Optimum": best.rates, "Online": online.rates})
+    return Effect(text, (plot_slots(scenario, [best, online]), bars), {"share": share})

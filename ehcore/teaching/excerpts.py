@@ -1,0 +1,20 @@
+"""A scenario cut down to a size that a class can follow by eye."""
+
+from dataclasses import replace
+
+from ehcore.model.scenario import Scenario
+
+
+def excerpt(scenario: Scenario, transmitters: int, slots: int) -> Scenario:
+    """At most that many of the first transmitters and slots. Each pilot costs what it did before."""
+    kept = slice(transmitters)
+    return replace(
+        scenario,
+        fading_gain=scenario.fading_gain[kept, :slots],
+        harvest_mj=scenario.harvest_mj[kept, :slots],
+        distance_m=scenario.distance_m[kept],
+        initial_energy_mj=scenario.initial_energy_mj[kept],
+        battery_mj=scenario.battery_mj[kept],
+        labels=scenario.labels[kept],
+        pilot_mw=scenario.pilot_mw * min(transmitters / scenario.transmitters, 1.0),
+    )

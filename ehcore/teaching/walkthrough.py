@@ -1,0 +1,32 @@
+"""Benders from a cold start, with the tight cuts and with the paper's, on one scenario."""
+
+from dataclasses import replace
+
+from ehcore.errors import UnsupportedError
+from ehcore.methods import METHODS
+from ehcore.model.result import Objective, Result
+from ehcore.model.scenario import Scenario
+from ehcore.solving import Cancel, solve_with
+
+TIGHT, PAPER = "Tight cuts", "Paper's cuts"
+# The warm start would leave the class nothing to watch.
+_VARIANTS = {
+    TIGHT: replace(METHODS["gbd"], entry="ehcore.solvers.benders.gbd:solve_gbd_cold"),
+    PAPER: METHODS["gbd-paper"],
+}
+
+
+def walk_through(
+    scenario: Scenario, objective: Objective, time_limit: float, cancel: Cancel | None = None
+) -> dict[str, Result | str]:
+    """Each variant's result, or why it has no iterations to show."""
+    outcomes: dict[str, Result | str] = {}
+    for name, method in _VARIANTS.items():
+        try:
+            result = solve_with(method, scenario, objective, time_limit, cancel=cancel)
+        except UnsupportedError as refusal:
+            outcomes[name] = str(refusal)
+        else:
+            reason = "Nothing can be earned here" if result.bound == 0 else "Time ran out"
+            outcomes[name] = result if result.iterations else f"{reason}, so there is no iteration to show."
+    return outcomes
