@@ -12,7 +12,6 @@ from ehcore.errors import SolverError
 from ehcore.model.scenario import Scenario
 from ehcore.wording import OBJECTIVE_TITLES
 
-FIRST_ANSWER_S = 0.3
 _MOST_QUICK_CELLS = 5_000
 
 
@@ -20,11 +19,18 @@ def lane_for(scenario: Scenario) -> Lane:
     return QUICK if scenario.fading_gain.size <= _MOST_QUICK_CELLS else LONG
 
 
+def _first_limit_s(scenario: Scenario) -> float:
+    """A small scenario gets the time for a proof. A larger one would not finish, so it answers sooner."""
+    if lane_for(scenario) is LONG:
+        return 1.0
+    return 0.5 if scenario.fading_gain.size <= 40 else 0.12
+
+
 def first_comparison(state: State, scenario: Scenario) -> Comparison | None:
     """None while it is being solved; progress or the error is then on the page."""
     method, time_limit_s = state.values["solver"], state.values["time_limit_s"]
     lane = lane_for(scenario)
-    job = request(lane, partial(calls.compare, scenario, method, FIRST_ANSWER_S if lane is QUICK else 1.0))
+    job = request(lane, partial(calls.compare, scenario, method, _first_limit_s(scenario)))
     # Under a tight waste cap, even a first schedule can take longer than that.
     if job.done() and not job.is_set() and isinstance(job.exception(), SolverError):
         job = request(LONG, partial(calls.compare, scenario, method, time_limit_s))

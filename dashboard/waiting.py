@@ -46,7 +46,9 @@ def outcome(
 
 def request(lane: Lane, call: Callable[[], Any]) -> Job:
     job = viewer().request(lane, call)
-    if lane is QUICK and is_compiled():
+    if st.get_option("global.appTest"):  # Without a browser, nothing would poll.
+        wait([job])
+    elif lane is QUICK and is_compiled():
         wait([job], _PATIENCE_S)
     return job
 

@@ -20,6 +20,14 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:,.0f}" if value == round(value) else f"{value:,.{decimals}f}"
 
 
+def compact(value: float) -> str:
+    """Three significant digits, with k or M for thousands or millions, as on a chart's axis."""
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if max(size, 1e4) <= abs(value) < 1e10:
+            return number(value / size, 3) + suffix
+    return number(value, 3)
+
+
 def percent(share: float) -> str:
     """Small shares keep two significant digits, so that an open gap never reads as 0."""
     return f"{share:.1%}" if abs(share) >= 0.01 or share == 0 else f"{number(100 * share, 2)}%"

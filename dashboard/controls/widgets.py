@@ -49,5 +49,5 @@ def number_box(parameter: Parameter, key: str, value: Any, on_change: OnChange, 
     kind: Callable[[float], Any] = int if parameter.whole else float
     options: dict[str, Any] = {"format": "%d" if parameter.whole else "%g", "help": parameter.help}
     options |= {"value": None, "placeholder": blank} if blank else {}
-    limits = kind(parameter.lowest), kind(parameter.highest)
-    st.number_input(parameter.title, *limits, step=kind(1), **options, **bound_to(key, value, on_change))
+    options |= {"min_value": kind(parameter.lowest), "max_value": kind(parameter.highest), "step": kind(1)}
+    st.number_input(parameter.title, **options | bound_to(key, value, on_change))

@@ -11,7 +11,7 @@ from dashboard.views import figures, sweeps
 from dashboard.waiting import outcome
 from dashboard.work import calls
 from dashboard.work.jobs import BATCHES, LONG, QUICK
-from ehcore.experiments.claims import check_claims, claims_side_by_side
+from ehcore.experiments.claims import NOISE_LEVELS_DBM, check_claims, claims_side_by_side
 from ehcore.io.writing import csv_bytes
 from ehcore.plots.frontier import plot_frontier
 from ehcore.wording import POLICY_TERMS, percent
@@ -43,11 +43,14 @@ def _show_claims() -> None:
     if claims.empty:
         st.info("Stopped before every figure was measured. Leave this view and come back to start again.")
         return
-    counts = claims.groupby("noise_dbm")["verdict"].value_counts().unstack(fill_value=0)
-    for noise_dbm, row in counts.iterrows():
-        st.markdown(
-            f"**At {noise_dbm:g} dBm:** " + "; ".join(f"{name}, {count}" for name, count in row.items()) + "."
-        )
+    for noise_dbm in NOISE_LEVELS_DBM:
+        counts = claims.loc[claims["noise_dbm"] == noise_dbm, "verdict"].value_counts()
+        tally = ", ".join(f"{count} × “{name}”" for name, count in counts.items())
+        st.markdown(f"**At {noise_dbm:g} dBm:** {tally}.".replace("-", "−"))
+    st.markdown(
+        "SRM and MRM are the paper's names for the sum-rate and max-min optima. R1 and R2 are the rates of "
+        "the near and the far radio, and F is the worst rate over the best."
+    )
     download("Claims CSV", "claims.csv", partial(csv_bytes, claims))
     show_table(claims_side_by_side(claims))
 
@@ -62,11 +65,15 @@ def _show_frontier() -> None:
             return
         is_few = (scenario.transmitters + scenario.allow_idle) ** scenario.slots <= _MOST_QUICK_SCHEDULES
         call = partial(calls.frontier, scenario, comparison.results, _FRONTIER_S)
-        frontier = outcome(QUICK if is_few else LONG, call, "Searching for the frontier")
-    if frontier:
+        found = outcome(QUICK if is_few else LONG, call, "Searching for the frontier")
+    if found:
+        frontier, results = found
         st.markdown(
             f"Full fairness costs **{percent(frontier.price_of_fairness)}** of the sum-rate. {frontier.note}"
         )
-        show_chart(plot_frontier(frontier, comparison.results), "frontier")
-        st.markdown(f"{POLICY_TERMS} Because they split slots, myopic policies can lie outside the frontier.")
+        show_chart(plot_frontier(frontier, results), "frontier")
+        st.markdown(
+            f"{POLICY_TERMS} Rounding is the paper's quick approximation. Policies that split slots, or "
+            "leave them empty, can lie outside the frontier."
+        )
         download("Frontier CSV", "frontier.csv", partial(csv_bytes, frontier.table))

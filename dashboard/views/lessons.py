@@ -7,11 +7,13 @@ import streamlit as st
 from dashboard.controls.state import current
 from dashboard.controls.widgets import bound_to
 from dashboard.display import plain, show_chart
-from dashboard.solved import FIRST_ANSWER_S, lane_for
+from dashboard.solved import lane_for
 from dashboard.waiting import outcome
 from dashboard.work import calls
 from ehcore.plots.panels import figure_from
 from ehcore.teaching.lessons import LESSONS
+
+_TIME_LIMIT_S = 0.4
 
 
 def show() -> None:
@@ -22,8 +24,8 @@ def show() -> None:
         if key := key or state.lesson:
             state.start_lesson(key)
 
-    options = {"format_func": lambda key: LESSONS[key].title, "label_visibility": "collapsed", "wrap": True}
-    st.pills("Lesson", list(LESSONS), **bound_to("lesson", state.lesson, start) | options)
+    binding = bound_to("lesson", state.lesson, start) | {"format_func": lambda key: LESSONS[key].title}
+    st.pills("Lesson", list(LESSONS), label_visibility="collapsed", wrap=True, **binding)
     if state.lesson is None:
         st.markdown(
             "Radios that live on harvested energy share one receiver. In each time slot one of them "
@@ -39,7 +41,7 @@ def show() -> None:
     scenario = state.scenario
     with st.container():
         effect = outcome(
-            lane_for(scenario), partial(calls.explain, state.lesson, scenario, FIRST_ANSWER_S), "Solving"
+            lane_for(scenario), partial(calls.explain, state.lesson, scenario, _TIME_LIMIT_S), "Solving"
         )
     if effect:
         text, charts = effect

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dashboard.controls.state import current
-from dashboard.display import show_chart, show_error, show_notes, show_table
+from dashboard.display import choose, show_chart, show_error, show_notes, show_table
 from dashboard.solved import first_comparison, refined
 from dashboard.views import cross_check, files
 from ehcore.comparison import Comparison
@@ -16,7 +16,7 @@ from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.report import readable_table
 from ehcore.plots.slots import MOST_COLUMNS, plot_slots
-from ehcore.plots.style import method_label
+from ehcore.plots.style import method_label, policy_look
 from ehcore.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, verdict
 
 _MEANINGS = {
@@ -51,34 +51,42 @@ def show() -> None:
 
 def _show_comparison(comparison: Comparison) -> None:
     scenario, everything = comparison.scenario, comparison.results
+    for column, objective in zip(st.columns(2, border=True), OBJECTIVES, strict=True):
+        with column:
+            _headline(comparison, objective)
     window = _choose_window(scenario.slots)
 
-    def side_by_side(name: str, plot: Callable[[list[Result]], go.Figure]) -> None:
-        for column, objective in zip(st.columns(2, gap="medium"), OBJECTIVES, strict=True):
+    def side_by_side(name: str, plot: Callable[[list[Result]], go.Figure], *, titled: bool = True) -> None:
+        for column, objective in zip(st.columns(2), OBJECTIVES, strict=True):
             with column:
-                if name == "slots":
-                    _headline(comparison, objective)
-                else:
+                if titled:
                     st.markdown(f"**{OBJECTIVE_TITLES[objective]}**")
                 show_chart(plot(comparison.results_for(objective)), f"{name}-{objective}")
 
-    side_by_side("slots", lambda results: plot_slots(scenario, results, everything, window))
-    st.markdown(
-        "Each row is a transmitter (Tx). It sends in its coloured slots, and harvests energy in the rest. "
-        f"{POLICY_TERMS} Point at a slot for its numbers."
-    )
+    def heatmaps(results: list[Result]) -> go.Figure:
+        optimum = policy_look(results[0].method, results[0].objective).label
+        return plot_slots(scenario, results, everything, window, names=[optimum])
+
+    # One view at a time: drawing a chart takes a browser longer than solving takes the engine.
+    view = choose("View", ["Who transmits", "Batteries", "Rates and fairness"], "view")
     with st.container():
-        show_notes(comparison.notes)
-    st.header("Batteries")
-    st.markdown(
-        "Energy is *missed* if it arrives while its radio transmits, and *overflows* at a full battery."
-    )
-    side_by_side("batteries", lambda results: plot_batteries(scenario, results, everything, window))
-    st.header("Rates and fairness")
-    side_by_side("rates", lambda results: plot_rates(scenario, results, everything))
-    side_by_side("fairness", plot_fairness)
-    with st.expander("All the numbers"):
-        show_table(readable_table(everything))
+        if view == "Who transmits":
+            side_by_side("slots", heatmaps, titled=False)
+            st.markdown(
+                "Each row is a transmitter (Tx). It sends in its coloured slots, and harvests energy in "
+                "the rest. Point at a slot for its numbers."
+            )
+        elif view == "Batteries":
+            side_by_side("batteries", lambda results: plot_batteries(scenario, results, everything, window))
+            st.markdown(
+                "Energy is *missed* if it arrives while its radio sends, and *overflows* at a full battery."
+            )
+        else:
+            side_by_side("rates", lambda results: plot_rates(scenario, results, everything))
+            side_by_side("fairness", plot_fairness)
+            show_table(readable_table(everything))
+    st.markdown(POLICY_TERMS)
+    show_notes(comparison.notes)
 
 
 def _headline(comparison: Comparison, objective: Objective) -> None:
@@ -90,9 +98,9 @@ def _headline(comparison: Comparison, objective: Objective) -> None:
     versus = "No myopic rate to compare with"
     if rival and gain is not None:
         versus = f"**{gain:+.1%}** over the best myopic policy, {method_label(rival.method)}"
-    with st.container(border=True, key=f"headline-{objective}"):
+    with st.container(key=f"headline-{objective}"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            value = f"{number(result.value, 4 if result.value < 1000 else 7)} bit/Hz"
+            value = f"{number(result.value, 4 if result.value < 1e4 else 7)} bit/Hz"
             st.metric(OBJECTIVE_TITLES[objective], value, help=_MEANINGS[objective], width="content")
             is_proven = result.status == "optimal"
             text = verdict(result)

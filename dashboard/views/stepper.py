@@ -20,7 +20,7 @@ from ehcore.wording import number, verdict
 
 _MOST_TRANSMITTERS, _MOST_SLOTS, _FIRST_SLOTS = 3, 10, 4
 _TIME_LIMIT_S = 0.8
-_PRIMAL = r"R_k = \max_{e \ge 0} \sum_i w_{ki}\, \tau \log_2\!\left(1 + a_{ki} e_{ki} / \tau\right)"
+_PRIMAL = r"\max_e \sum_i w_{ki}\, \tau \log_2(1 + a_{ki} e_{ki} / \tau)"
 _TIGHT_CUT = r"\beta_k \le c_k + \sum_i s_{ki}\, w_{ki}"
 _PAPER_CUT = r"\beta \le c + \sum_{k,i} s_{ki}\, w_{ki}"
 _MASTERS = {"sum": r"\max_w \sum_k \beta_k", "min": r"\max_w \min_k \beta_k"}
@@ -56,28 +56,25 @@ def show() -> None:
 
 def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Result], variant: str) -> None:
     steps, index = results[variant].iterations, 1
-    with st.container():
+    left, right = st.columns([5, 4], gap="medium")
+    with right.container():
         if len(steps) > 1:
-            label = f"Iteration, on the first {scenario.transmitters} radios and {scenario.slots} slots"
+            label = f"Iteration (first {scenario.transmitters} radios, {scenario.slots} slots)"
             index = st.slider(label, 1, len(steps), key=f"iteration-{variant}-{len(steps)}")
     step = steps[index - 1]
-    left, right = st.columns(2, gap="medium")
     with left:
+        show_chart(plot_iteration(scenario, step), "iteration")
         show_chart(plot_bounds({name: each.iterations for name, each in results.items()}, index), "bounds")
+    with right:
+        _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)
         counts = (
             f"{name}: **{len(each.iterations)}** iterations, {verdict(each)}."
             for name, each in results.items()
         )
         st.markdown("  \n".join(counts))
-    with right:
-        show_chart(plot_iteration(scenario, step), "iteration")
-        st.markdown(
-            f"Lower bound **{number(step.lower_bound)}**, upper bound **{number(step.upper_bound)}** bit/Hz."
-        )
-    _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)
     st.header("Water-filling")
     st.markdown(
-        "This is how the powers of the schedule above are set. A weak channel is a high *floor*. Energy is "
+        "This is how the powers of the schedule tried are set. A weak channel is a high *floor*. Energy is "
         "poured over a radio's own slots like water, but it can only flow forward in time: the *level* rises "
         "after the battery has run dry, and falls only after it has been full."
     )
@@ -92,20 +89,19 @@ def _show_algebra(scenario: Scenario, objective: Objective, step: Iteration, is_
     worth = f"is worth {number(step.value)} bit/Hz" if step.value >= 0 else "breaks the waste cap"
     primal = (
         "With the schedule fixed (*w* is 1 in a radio's own slots), choose the energies *e*; *a* is the "
-        f"channel's strength. This schedule {worth}. The best so far is the lower bound."
+        f"channel's strength. This schedule {worth}. The best so far is the "
+        f"**lower bound, {number(step.lower_bound)}**."
     )
-    cut = f"The primal's prices of energy give the slopes *s* above, and *c* = {constants}. " + (
+    cut = f"The primal's prices of energy give the slopes *s* in the chart, and *c* = {constants}. " + (
         "Each slope is what the slot earns, less the harvest missed."
         if is_tight
         else "The solver's prices for unused slots are arbitrary, so these slopes are far too high."
     )
     master = (
         "Give each slot to one radio so that the ceiling *β* is as high as all cuts so far allow. "
-        "That is the upper bound, and the next schedule."
+        f"That is the next schedule, and the **upper bound, {number(step.upper_bound)}**."
     )
     formulas = (_TIGHT_CUT, _MASTERS[objective]) if is_tight else (_PAPER_CUT, r"\max_w \beta")
     parts = zip(("Primal", "Cut", "Master"), (_PRIMAL, *formulas), (primal, cut, master), strict=True)
-    for column, (title, formula, text) in zip(st.columns([4, 3, 3], border=True), parts, strict=True):
-        column.markdown(f"**{title}**")
-        column.latex(formula)
-        column.markdown(text)
+    for title, formula, text in parts:
+        st.markdown(f"**{title}** &ensp; ${formula}$  \n{text}")

@@ -1,6 +1,7 @@
 """The calls that workers run. Each takes and returns plain, picklable data."""
 
 import io
+from contextlib import suppress
 from dataclasses import replace
 
 import ehcore
@@ -9,7 +10,7 @@ from ehcore import comparison
 from ehcore.experiments.frontier import Frontier, find_frontier
 from ehcore.io.traces.options import TraceOptions
 from ehcore.io.traces.reading import Inspection, inspect_trace
-from ehcore.model.result import Objective, Result
+from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
 from ehcore.teaching import lessons, walkthrough
 from ehcore.teaching.effects import Effect
@@ -49,8 +50,14 @@ def walk_through(scenario: Scenario, objective: Objective, time_limit_s: float) 
     return walkthrough.walk_through(scenario, objective, time_limit_s, LINE.cancel)
 
 
-def frontier(scenario: Scenario, known: list[Result], time_limit_s: float) -> Frontier:
-    return find_frontier(scenario, known, time_limit_s, LINE.cancel)
+def frontier(scenario: Scenario, known: list[Result], time_limit_s: float) -> tuple[Frontier, list[Result]]:
+    """With every policy's result: the known ones, and rounding where it can take the scenario."""
+    with suppress(ehcore.UnsupportedError):
+        known = [
+            *known,
+            *(ehcore.solve(scenario, goal, "rounding", cancel=LINE.cancel) for goal in OBJECTIVES),
+        ]
+    return find_frontier(scenario, known, time_limit_s, LINE.cancel), known
 
 
 def read_scenario(name: str, data: bytes) -> tuple[Scenario, list[str]]:

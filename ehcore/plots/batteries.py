@@ -22,7 +22,7 @@ from ehcore.plots.panels import (
     y_name,
 )
 from ehcore.plots.style import NEUTRAL, as_text, transmitter_colour
-from ehcore.wording import number
+from ehcore.wording import compact
 
 _MOST_POINTS = 400
 _MOST_CELLS_MARKED = 120
@@ -66,8 +66,8 @@ def plot_batteries(
 
 
 def _loss_totals(scenario: Scenario, result: Result) -> str:
-    overflow = f", overflow {number(result.overflow_mj.sum(), 3)}" if scenario.has_finite_battery else ""
-    return f"missed {number(result.missed_mj.sum(), 3)}{overflow} mJ"
+    overflow = f", overflow {compact(result.overflow_mj.sum())}" if scenario.has_finite_battery else ""
+    return f"missed {compact(result.missed_mj.sum())}{overflow} mJ"
 
 
 def _line(scenario: Scenario, row: int, charge_mj: np.ndarray, first: int, width: int) -> Spec:
@@ -84,7 +84,7 @@ def _line(scenario: Scenario, row: int, charge_mj: np.ndarray, first: int, width
 
 
 def _capacity(capacities_mj: np.ndarray, window: range) -> Spec:
-    size = f" {number(capacities_mj[0], 3)} mJ" if len(capacities_mj) == 1 else ""
+    size = f" {compact(capacities_mj[0])} mJ" if len(capacities_mj) == 1 else ""
     return {
         "x": [window.start, window.stop, None] * len(capacities_mj),
         "y": np.repeat(capacities_mj, 3).tolist(),

@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from ehcore.model.result import Iteration
 from ehcore.model.scenario import Scenario
-from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout, slot_axis, stacked_layout
-from ehcore.plots.slots import owner_cells, rows_px, transmitter_axis
+from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout, row_axis, slot_axis, stacked_layout
+from ehcore.plots.slots import owner_cells, rows_px
 from ehcore.plots.style import NEUTRAL, translucent
 from ehcore.wording import number
 
@@ -42,11 +42,20 @@ def plot_bounds(runs: Mapping[str, Sequence[Iteration]], current: int) -> go.Fig
             )
     values = [bound for trace in traces for bound in trace["y"]]
     is_wide = min(values) > 0 and max(values) > 10 * min(values)
-    y_axis = {"title": "bit/Hz (log scale)", "type": "log", "dtick": 1} if is_wide else {"title": "bit/Hz"}
+    y_axis = (
+        {
+            "title": "bit/Hz (log scale)",
+            "type": "log",
+            "dtick": "D2" if max(values) < 1000 * min(values) else 1,
+            "minorloglabels": "complete",
+        }
+        if is_wide
+        else {"title": "bit/Hz"}
+    )
     x_axis = slot_axis(0.5, max(map(len, runs.values())) + 0.5, "Iteration")
     marker = {"type": "rect", "x0": current - 0.4, "x1": current + 0.4, "y0": 0, "y1": 1, "yref": "paper"}
     marker |= {"fillcolor": translucent(NEUTRAL, 0.25), "line": {"width": 0}, "layer": "below"}
-    return figure_from(traces, plain_layout(340, x_axis, y_axis | GRID) | {"shapes": [marker]})
+    return figure_from(traces, plain_layout(270, x_axis, y_axis | GRID) | {"shapes": [marker]})
 
 
 def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
@@ -73,8 +82,10 @@ def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
         "yaxis": "y2",
     }
     titles = ["<b>Schedule tried</b>", "<b>Its cut</b>  each slot's worth (bit/Hz)"]
-    y_axes = [transmitter_axis(scenario.labels)] * 2
-    layout = stacked_layout(titles, rows_px(2 * count), slot_axis(0.5, scenario.slots + 0.5), y_axes)
+    y_axes = [row_axis(scenario.labels)] * 2
+    layout = stacked_layout(
+        titles, max(rows_px(count), 28 * count), slot_axis(0.5, scenario.slots + 0.5), y_axes
+    )
     # Annotations follow the page's text colour, which a heatmap's own text does not.
     for (row, slot), slope in np.ndenumerate(step.cut_slopes):
         text = number(slope, 2) if abs(slope) > 1e-4 * most else "0"

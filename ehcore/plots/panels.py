@@ -1,5 +1,6 @@
 """Charts made of stacked panels on shared scales, built from plain dictionaries."""
 
+import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,7 +24,8 @@ GRID = {"showgrid": True, "gridcolor": translucent(NEUTRAL, 0.25), "zeroline": F
 MOST_IN_LEGEND = 16
 
 _TITLE_PX = 32
-_AXIS_PX = 56
+_AXIS_PX = 60
+_NUMBER_AXIS_PX = 76
 _LONGEST_LABEL = 18
 
 
@@ -38,7 +40,7 @@ def plain_layout(height: int, x_axis: Spec, y_axis: Spec) -> Spec:
 
 
 def _axis(base: Spec, changes: Spec) -> Spec:
-    title = base["title"] | {"text": changes.get("title", ""), "standoff": 6}
+    title = base["title"] | {"text": changes.get("title", ""), "standoff": 12}
     return base | changes | {"title": title}
 
 
@@ -48,8 +50,9 @@ def stacked_layout(
     """One panel per title, top to bottom, over one x-axis. `below_px` leaves room for a legend."""
     plot_px = len(titles) * (panel_px + _TITLE_PX)
     layout: Spec = base_layout(plot_px + _AXIS_PX + below_px)
-    base = layout["yaxis"]
-    layout["margin"] = {"l": 10, "r": 10, "t": 0, "b": _AXIS_PX + below_px}
+    # Margins that fit themselves would make the browser draw the chart several times over.
+    base = layout["yaxis"] | {"automargin": False}
+    layout["margin"] = {"l": max(map(_width_px, y_axes)), "r": 10, "t": 0, "b": _AXIS_PX + below_px}
     layout["legend"] |= {"y": -_AXIS_PX / plot_px, "yanchor": "top"}
     layout["xaxis"] = _axis(base, x_axis | {"anchor": y_name(len(titles) - 1)})
     layout["annotations"] = []
@@ -66,6 +69,15 @@ def stacked_layout(
     return layout
 
 
+def _width_px(y_axis: Spec) -> int:
+    if "ticktext" not in y_axis:
+        return _NUMBER_AXIS_PX
+    letters = (html.unescape(text) for text in y_axis["ticktext"])
+    return 20 + max(
+        sum(8 if char.isascii() and char not in "MWmw@" else 15 for char in text) for text in letters
+    )
+
+
 def name_once(traces: Sequence[Spec]) -> list[Spec]:
     """Of the traces in a legend group that have something to draw, only the first is listed."""
     drawn = [trace for trace in traces if len(trace["y"])]
@@ -80,6 +92,12 @@ def y_name(panel: int) -> str:
 def slot_axis(first: float, last: float, title: str = "Slot") -> Spec:
     whole_steps = {"dtick": 1 if last - first <= 12 else 2, "tick0": 0} if last - first <= 20 else {}
     return {"title": title, "range": [first, last], "showgrid": False, "zeroline": False, **whole_steps}
+
+
+def row_axis(labels: Sequence[str]) -> Spec:
+    """Ticks are named, not categories, so that a label such as 007 is not read as a number."""
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": [short_label(label) for label in labels]}
+    return {"range": [len(labels) - 0.5, -0.5], "showgrid": False, "zeroline": False, **ticks}
 
 
 def panel_title(result: Result, detail: str, name: str | None = None) -> str:

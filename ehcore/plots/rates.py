@@ -13,6 +13,7 @@ from ehcore.plots.panels import (
     Spec,
     figure_from,
     plain_layout,
+    row_axis,
     short_label,
     stacked_layout,
     y_name,
@@ -59,16 +60,16 @@ def plot_fairness(results: Sequence[Result]) -> go.Figure:
     bars: Spec = {
         "type": "bar",
         "orientation": "h",
-        "y": [method_label(result.method) for result in results],
+        "y": list(range(len(results))),
         "marker": {"color": [policy_look(result.method, result.objective).colour for result in results]},
         "texttemplate": "%{x:.2f}",
         "textposition": "outside",
-        "hovertemplate": "%{y}: %{x:.4f}<extra></extra>",
+        "hovertemplate": "%{x:.4f}<extra></extra>",
         "showlegend": False,
     }
     traces = [bars | {"x": values, "yaxis": y_name(panel)} for panel, values in enumerate(indices.values())]
     x_axis = {"title": "Index", "range": [0, 1.22], "tickvals": [0, 0.5, 1], "fixedrange": True, **GRID}
-    y_axes = [{"autorange": "reversed", "type": "category"}] * len(indices)
+    y_axes = [row_axis([method_label(result.method) for result in results])] * len(indices)
     return figure_from(traces, stacked_layout(list(indices), 26 * len(results), x_axis, y_axes))
 
 

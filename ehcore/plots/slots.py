@@ -15,13 +15,13 @@ from ehcore.plots.panels import (
     bin_starts,
     figure_from,
     panel_title,
-    short_label,
+    row_axis,
     slot_axis,
     stacked_layout,
     y_name,
 )
-from ehcore.plots.style import FONT_SIZE, NEUTRAL, translucent, transmitter_colour
-from ehcore.wording import number
+from ehcore.plots.style import NEUTRAL, translucent, transmitter_colour
+from ehcore.wording import compact, number
 
 MOST_COLUMNS = 200
 _FAINTEST = 0.22
@@ -65,21 +65,16 @@ def plot_slots(
         panel_title(result, f"{number(result.value)} bit/Hz", name)
         for result, name in zip_longest(results, names)
     ]
-    x_title = "Slot" if width == 1 else f"Slot (means of {width})"
+    x_title = "Slot" if width == 1 else f"Slot, means of {width}"
+    x_title += f" (full colour: {compact(most)} bit/Hz)"
     x_axis = slot_axis(window.start + 0.5, window.stop + 0.5, x_title)
-    y_axes = [transmitter_axis(scenario.labels)] * len(results)
-    layout = stacked_layout(titles, rows_px(scenario.transmitters), x_axis, y_axes, below_px=64)
-    return figure_from([*traces, _scale(most)], layout)
+    y_axes = [row_axis(scenario.labels)] * len(results)
+    layout = stacked_layout(titles, rows_px(scenario.transmitters), x_axis, y_axes)
+    return figure_from(traces, layout)
 
 
 def rows_px(transmitters: int) -> int:
     return max(56, 20 * transmitters)
-
-
-def transmitter_axis(labels: Sequence[str]) -> Spec:
-    """Ticks are named, not categories, so that a label such as 007 is not read as a number."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": [short_label(label) for label in labels]}
-    return {"range": [len(labels) - 0.5, -0.5], "showgrid": False, "zeroline": False, **ticks}
 
 
 def owner_cells(transmitters: int, transmits: np.ndarray, strength: Floats) -> Spec:
@@ -97,26 +92,3 @@ def owner_cells(transmitters: int, transmits: np.ndarray, strength: Floats) -> S
     levels = np.where(transmits, np.arange(transmitters)[:, None] + 1.01 + 0.98 * strength, 0.5)
     limits = {"zmin": 0, "zmax": len(stretches), "colorscale": scale, "showscale": False}
     return {"type": "heatmap", "z": levels.astype(np.float32), "y0": 0, "dy": 1, "ygap": 2, **limits}
-
-
-def _scale(most: float) -> Spec:
-    bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 10, "len": 0.7}
-    bar |= {"outlinewidth": 0, "ypad": 2, "nticks": 4, "tickfont": {"size": FONT_SIZE - 2}}
-    bar["title"] = {"text": "Rate in the slot (bit/Hz)", "side": "top", "font": {"size": FONT_SIZE - 2}}
-    colours = [[0, translucent(NEUTRAL, _FAINTEST)], [1, translucent(NEUTRAL, 1)]]
-    marker = {
-        "color": [0],
-        "cmin": 0,
-        "cmax": most,
-        "colorscale": colours,
-        "colorbar": bar,
-        "showscale": True,
-    }
-    return {
-        "type": "scatter",
-        "x": [None],
-        "y": [None],
-        "mode": "markers",
-        "marker": marker,
-        "showlegend": False,
-    }

@@ -34,9 +34,9 @@ _BASELINES = {
     "ju-zhang": ("Ju–Zhang", "#8A8F98", "dot", "triangle-up"),
     "kang": ("Kang", "#A5674B", "dash", "diamond"),
     "rounding": ("Rounding", "#33BBEE", "dashdot", "cross"),
+    "player": ("Your schedule", "#AA4499", "solid", "hexagon"),
     "online": ("Online", "#009988", "longdash", "star"),
 }
-_OWN_LABELS = {"player": "Your schedule"}
 OBJECTIVE_LABELS = {"sum": "sum-rate", "min": "max-min"}
 
 
@@ -51,7 +51,7 @@ def policy_look(method: str, objective: Objective) -> PolicyLook:
 
 def method_label(method: str) -> str:
     """A policy's name where the objective is plain from the context."""
-    return _BASELINES[method][0] if method in _BASELINES else _OWN_LABELS.get(method, "Optimum")
+    return _BASELINES[method][0] if method in _BASELINES else "Optimum"
 
 
 def transmitter_colour(index: int) -> str:

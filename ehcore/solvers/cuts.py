@@ -66,5 +66,5 @@ def _cut_rows(problem: Problem, prices: Floats, constants: Floats, slopes: Float
 def cuts_at(problem: Problem, prices: Floats) -> Cuts:
     """One cut per row. At water-filling's own prices for a schedule, each is exact for that schedule."""
     cuts = Cuts(np.empty(problem.rows), np.empty(problem.floor_mj.shape))
-    _cut_rows(problem, prices, *cuts)
+    _cut_rows(problem, np.ascontiguousarray(prices), *cuts)  # Another layout would compile the kernel again.
     return cuts

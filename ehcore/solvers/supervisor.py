@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from ehcore.errors import EhcoreError, SolverError
 from ehcore.solvers.run import Run
 
 _POLL_S = 0.02
@@ -42,8 +43,12 @@ def supervise(
         cancelled = True
     finally:
         _stop(run, done)
-    if failures:
-        raise failures[0]
+    for failure in failures:
+        if isinstance(failure, EhcoreError):
+            raise failure
+        raise SolverError(
+            f"The solver failed ({type(failure).__name__}: {failure}). Try another method."
+        ) from failure
     return cancelled
 
 

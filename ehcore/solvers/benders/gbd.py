@@ -6,7 +6,7 @@ from ehcore.model.arrays import Floats
 from ehcore.solvers.benders.loop import AddCuts, Benders
 from ehcore.solvers.benders.master import Master
 from ehcore.solvers.benders.paper_cut import paper_cut
-from ehcore.solvers.benders.primal import Primal
+from ehcore.solvers.benders.primal import solve_primal
 from ehcore.solvers.cuts import Cuts, cuts_at
 from ehcore.solvers.run import Run
 from ehcore.solvers.search import Search, break_ties
@@ -57,12 +57,12 @@ def _solve_cold(run: Run, add_cuts: AddCuts) -> None:
 
 
 def _tight_cuts(run: Run) -> AddCuts:
-    problem, primal = run.problem, Primal(run.problem, max_min=False)
+    problem = run.problem
 
     def add_cuts(master: Master, shares: Floats) -> Cuts:
         exact = water_fill(problem, shares)
         prices = exact.prices
-        if multipliers := primal.solve(shares, run.seconds_left):
+        if multipliers := solve_primal(problem, shares, run.seconds_left, max_min=False):
             duals = multipliers.energy_prices / multipliers.weights[:, None]
             is_tight = cuts_at(problem, duals).at(shares) <= exact.rates * (1 + _LOOSE_CUT)
             prices = np.where(is_tight[:, None], duals, prices)
@@ -74,10 +74,10 @@ def _tight_cuts(run: Run) -> AddCuts:
 
 
 def _paper_cuts(run: Run) -> AddCuts:
-    problem, primal = run.problem, Primal(run.problem, max_min=run.objective == "min")
+    problem = run.problem
 
     def add_cut(master: Master, shares: Floats) -> Cuts:
-        if multipliers := primal.solve(shares, run.seconds_left):
+        if multipliers := solve_primal(problem, shares, run.seconds_left, max_min=run.objective == "min"):
             terms = paper_cut(problem, run.objective, multipliers)
         else:
             terms = Cuts(np.full(problem.rows, run.bound / problem.rows), np.zeros(shares.shape))

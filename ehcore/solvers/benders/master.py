@@ -1,17 +1,20 @@
 """The master problem (16) or (29) in SCIP: the schedule that the cuts so far rate highest."""
 
 import math
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Variable, quicksum
 
-from ehcore.model.arrays import Flags, Ints
+from ehcore.model.arrays import Flags, Floats, Ints
 from ehcore.solvers.cuts import Cuts
 from ehcore.solvers.run import Run
 from ehcore.solvers.scip import FULL_SCALE, ScheduleModel, weighted_sum
 
 _MOST_PROPOSALS = 12
+_STEEPEST_CUT = 1e10
 
 
 class Verdict(NamedTuple):
@@ -31,7 +34,7 @@ class Master:
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         self._scale = FULL_SCALE / max(run.value, run.bound / 1000)
-        self._objective = scip.addVar(obj=1.0, lb=None)
+        self._objective = scip.addVar(obj=1.0, lb=None, ub=_STEEPEST_CUT)
         self._rates = [self._objective] * run.problem.transmitters
         if run.objective == "sum":
             self._rates = [scip.addVar(lb=None) for _ in self._rates]
@@ -41,13 +44,17 @@ class Master:
     def add_row_cuts(self, cuts: Cuts) -> None:
         """Each bounds its own transmitter's rate."""
         for row, rate in enumerate(self._rates):
-            gain = weighted_sum(self._scale * cuts.slopes[row], self._model.takes[row])
-            self._model.scip.addCons(rate - gain <= self._scale * cuts.constants[row])
+            self._add_cut(rate, cuts.constants[row], cuts.slopes[row], self._model.takes[row])
 
     def add_joint_cut(self, terms: Cuts) -> None:
         """The sum of the terms bounds the objective."""
-        gain = quicksum(map(weighted_sum, self._scale * terms.slopes, self._model.takes))
-        self._model.scip.addCons(self._objective - gain <= self._scale * terms.constants.sum())
+        self._add_cut(self._objective, terms.constants.sum(), terms.slopes.ravel(), chain(*self._model.takes))
+
+    def _add_cut(self, bounded: Variable, constant: float, slopes: Floats, takes: Iterable[Variable]) -> None:
+        """A cut too steep for SCIP's arithmetic is left out, which can only loosen the bound."""
+        constant, slopes = self._scale * constant, self._scale * slopes
+        if abs(constant) + np.abs(slopes).max() < _STEEPEST_CUT:
+            self._model.scip.addCons(bounded - weighted_sum(slopes, takes) <= constant)
 
     def forbid(self, owners: Ints) -> None:
         self._model.forbid(owners)

@@ -1,6 +1,8 @@
 """The primal problem (7) in cvxpy: the best powers for a fixed schedule, and the multipliers."""
 
+import threading
 import warnings
+from functools import lru_cache
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -11,6 +13,11 @@ from ehcore.solvers.problem import Problem
 
 # Inexact multipliers are harmless here. A standing filter, because `catch_warnings` is not thread-safe.
 warnings.filterwarnings("ignore", "Solution may be inaccurate", module=__name__)
+
+# Compiling for parameters takes memory that grows with the square of their number: 2 GB at 16 × 200.
+_MOST_DPP_CELLS = 200
+# cvxpy keeps global state while it compiles, and programs are shared.
+_CVXPY_LOCK = threading.Lock()
 
 
 class Multipliers(NamedTuple):
@@ -23,53 +30,72 @@ class Multipliers(NamedTuple):
     """The paper's λ and γ, on the rows that let a transmitter spend only in its own slots."""
 
 
-class Primal:
-    """Built once; w is a parameter that appears in constraints only, so cvxpy compiles it once too."""
+@lru_cache(maxsize=4)
+class _Program:
+    """The primal of one size. All data are parameters (DPP), so a small one is compiled only once."""
 
-    def __init__(self, problem: Problem, *, max_min: bool) -> None:
-        """Without `max_min` the rows are independent, and each gets its own best rate."""
-        self._problem, shape = problem, problem.floor_mj.shape
-        unit_mj = self._unit_mj = problem.energy_units_mj[:, None]
-        self._shares = cp.Parameter(shape, nonneg=True)
-        spend, left = cp.Variable(shape, nonneg=True), cp.Variable(shape, nonneg=True)
-        harvested = cp.multiply(1 - self._shares, problem.harvest_mj / unit_mj)
-        inflow = problem.ceiling_mj[:, :1] / unit_mj
-        if problem.slots > 1:
-            inflow = cp.hstack([inflow, (left + harvested)[:, :-1]])
-        ceiling = problem.ceiling_mj[:, :-1] / unit_mj
+    def __init__(self, shape: tuple[int, int], transmitters: int, has_capacity: bool, max_min: bool) -> None:
+        self.inflow, self.permit, self.ceiling, self.base, self.gain = (cp.Parameter(shape) for _ in range(5))
+        self.offsets, self.weights = cp.Parameter(shape[0]), cp.Parameter(shape[0])
+        spend, left, rates = (
+            cp.Variable(shape, nonneg=True),
+            cp.Variable(shape, nonneg=True),
+            cp.Variable(shape[0]),
+        )
+        carried = cp.hstack([np.zeros((shape[0], 1)), left])[:, :-1]
         # Carrying the charge as a variable says the same as the paper's running sums, with M terms, not M².
-        self._energy_rows = [spend + left <= inflow]
-        if np.isfinite(problem.capacity_mj).any():
-            self._energy_rows.append(spend + left <= ceiling)
-        self._permit_rows = spend <= cp.multiply(self._shares, ceiling)
-        # log(1 + snr·x), with the argument divided by 1 + snr so that it stays near 1.
-        snr = unit_mj / problem.floor_mj * problem.live
-        rates = cp.sum(cp.log(1 / (1 + snr) + cp.multiply(snr / (1 + snr), spend)) + np.log1p(snr), axis=1)
-        peaks = np.maximum(problem.peak_rates.max(axis=1), 1e-6)
-        constraints, self._weakest_rows = [*self._energy_rows, self._permit_rows], None
-        self._weights = 1 / peaks
-        objective = self._weights @ rates
+        self.energy_rows = [spend + left <= carried + self.inflow]
+        if has_capacity:
+            self.energy_rows.append(spend + left <= self.ceiling)
+        self.permit_rows = spend <= self.permit
+        logarithms = cp.log(self.base + cp.multiply(self.gain, spend))
+        constraints = [
+            *self.energy_rows,
+            self.permit_rows,
+            rates <= cp.sum(logarithms, axis=1) + self.offsets,
+        ]
+        weakest = cp.Variable()
+        self.weakest_rows = weakest <= rates[:transmitters]
         if max_min:
-            objective = cp.Variable()
-            self._weakest_rows = objective <= rates[: problem.transmitters]
-            constraints.append(self._weakest_rows)
-        self._cvxpy = cp.Problem(cp.Maximize(objective), constraints)
+            self.problem = cp.Problem(cp.Maximize(weakest), [*constraints, self.weakest_rows])
+        else:
+            self.problem = cp.Problem(cp.Maximize(self.weights @ rates), constraints)
 
-    def solve(self, shares: Floats, seconds: float) -> Multipliers | None:
-        """None if the solver fails. Multipliers need not be exact: any give a valid cut."""
-        self._shares.value = shares
+    def solve(self, seconds: float) -> bool:
         try:
-            self._cvxpy.solve(solver=cp.CLARABEL, time_limit=min(seconds, 1e9))
+            # A warm start would make the multipliers depend on what was solved before.
+            options = {"time_limit": min(seconds, 1e9), "warm_start": False}
+            self.problem.solve(cp.CLARABEL, ignore_dpp=self.inflow.size > _MOST_DPP_CELLS, **options)
         except cp.SolverError:
+            return False
+        return self.problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+
+
+def solve_primal(problem: Problem, shares: Floats, seconds: float, *, max_min: bool) -> Multipliers | None:
+    """None if the solver fails. Multipliers need not be exact: any give a valid cut.
+
+    Without `max_min` the rows are independent, and each gets its own best rate.
+    """
+    has_capacity = bool(np.isfinite(problem.capacity_mj).any())
+    unit_mj = problem.energy_units_mj[:, None]
+    ceiling, snr = problem.ceiling_mj[:, :-1] / unit_mj, unit_mj / problem.floor_mj * problem.live
+    harvested = (1 - shares) * problem.harvest_mj / unit_mj
+    weights = 1 / np.maximum(problem.peak_rates.max(axis=1), 1e-6)
+    with _CVXPY_LOCK:
+        program = _Program(shares.shape, problem.transmitters, has_capacity, max_min)
+        program.inflow.value = np.hstack((ceiling[:, :1], harvested[:, :-1]))
+        program.permit.value, program.ceiling.value = shares * ceiling, ceiling
+        # log(1 + snr·x), with the argument divided by 1 + snr so that it stays near 1.
+        program.base.value, program.gain.value = 1 / (1 + snr), snr / (1 + snr)
+        program.offsets.value, program.weights.value = np.log1p(snr).sum(axis=1), weights
+        if not program.solve(seconds):
             return None
-        if self._cvxpy.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-            return None
-        weights = self._weights
-        if self._weakest_rows is not None:
-            weights = np.zeros(self._problem.rows)
-            weights[: self._problem.transmitters] = self._weakest_rows.dual_value
-        energy_prices = sum(rows.dual_value for rows in self._energy_rows) / self._unit_mj
-        parts = weights, np.pad(energy_prices, ((0, 0), (0, 1))), self._permit_rows.dual_value / self._unit_mj
-        if not all(np.isfinite(part).all() for part in parts):
-            return None
-        return Multipliers(*(np.maximum(part, 0.0) for part in parts))
+        if max_min:
+            weights = np.pad(
+                np.ravel(program.weakest_rows.dual_value), (0, problem.rows - problem.transmitters)
+            )
+        energy_prices = sum(rows.dual_value for rows in program.energy_rows) / unit_mj
+        parts = weights, np.pad(energy_prices, ((0, 0), (0, 1))), program.permit_rows.dual_value / unit_mj
+    if not all(np.isfinite(part).all() for part in parts):
+        return None
+    return Multipliers(*(np.maximum(part, 0.0) for part in parts))

@@ -1,0 +1,63 @@
+"""A real dashboard on loopback, and Chromium to drive it. The browser tests use these too."""
+
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from playwright.sync_api import Browser, Playwright
+
+ROOT = Path(__file__).parents[1]
+FROM_CHECKOUT = (sys.executable, "-m", "streamlit", "run", "dashboard/app.py")
+
+
+class Server(NamedTuple):
+    url: str
+    process: psutil.Process
+
+    @property
+    def memory_mb(self) -> float:
+        """Of the server and its workers. Shared libraries count once in all where the system can tell."""
+        total = 0
+        for process in (self.process, *self.process.children(recursive=True)):
+            with suppress(psutil.Error):
+                memory = process.memory_full_info()
+                total += getattr(memory, "pss", memory.rss)
+        return total / 1e6
+
+
+@contextmanager
+def live_server(command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT) -> Iterator[Server]:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    options = ["--server.headless=true", f"--server.port={port}"]
+    process = psutil.Popen([*command, *options], cwd=folder, stdout=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + 120
+        while not _is_listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError("The dashboard did not start.")
+            time.sleep(0.1)
+        yield Server(f"http://127.0.0.1:{port}/", process)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    """The system's Chromium, or else Playwright's own."""
+    return playwright.chromium.launch(
+        executable_path=shutil.which("chromium") or shutil.which("chromium-browser")
+    )
