@@ -29,7 +29,8 @@ _PROOF = "The solver proves a bound that no schedule can pass. The gap is how fa
 def show() -> None:
     state, comparison = current(), None
     # Fixed places, so that a progress line coming or going does not rebuild the charts below it.
-    status, charts, tools = st.container(), st.container(), st.container()
+    page = st.container(gap="xsmall")
+    status, charts, tools = page.container(gap="xsmall"), page.container(gap="xsmall"), page.container()
     with status:
         st.markdown(
             "Radios share one receiver. In each time slot **one transmits, and the rest harvest energy.**"

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ehcore.model.result import Iteration
 from ehcore.model.scenario import Scenario
 from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout, row_axis, slot_axis, stacked_layout
-from ehcore.plots.slots import owner_cells, rows_px
+from ehcore.plots.slots import owner_cells, owner_levels
 from ehcore.plots.style import NEUTRAL, translucent
 from ehcore.wording import number
 
@@ -62,7 +62,7 @@ def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
     """The schedule tried, and under it the slopes of the cut that it gave."""
     count = scenario.transmitters
     owns = step.owners == np.arange(count)[:, None]
-    schedule = owner_cells(count, owns, np.ones(owns.shape)) | {
+    schedule = owner_cells(count, owner_levels(owns, np.ones(owns.shape))) | {
         "x0": 1,
         "dx": 1,
         "xgap": 2,
@@ -83,9 +83,7 @@ def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
     }
     titles = ["<b>Schedule tried</b>", "<b>Its cut</b>  each slot's worth (bit/Hz)"]
     y_axes = [row_axis(scenario.labels)] * 2
-    layout = stacked_layout(
-        titles, max(rows_px(count), 28 * count), slot_axis(0.5, scenario.slots + 0.5), y_axes
-    )
+    layout = stacked_layout(titles, 28 * count, slot_axis(0.5, scenario.slots + 0.5), y_axes)
     # Annotations follow the page's text colour, which a heatmap's own text does not.
     for (row, slot), slope in np.ndenumerate(step.cut_slopes):
         text = number(slope, 2) if abs(slope) > 1e-4 * most else "0"

@@ -23,7 +23,6 @@ Spec = dict[str, Any]
 GRID = {"showgrid": True, "gridcolor": translucent(NEUTRAL, 0.25), "zeroline": False}
 MOST_IN_LEGEND = 16
 
-_TITLE_PX = 32
 _AXIS_PX = 60
 _NUMBER_AXIS_PX = 76
 _LONGEST_LABEL = 18
@@ -45,10 +44,15 @@ def _axis(base: Spec, changes: Spec) -> Spec:
 
 
 def stacked_layout(
-    titles: Sequence[str], panel_px: int, x_axis: Spec, y_axes: Sequence[Spec], below_px: int = 0
+    titles: Sequence[str],
+    panel_px: int,
+    x_axis: Spec,
+    y_axes: Sequence[Spec],
+    below_px: int = 0,
+    title_px: int = 32,
 ) -> Spec:
     """One panel per title, top to bottom, over one x-axis. `below_px` leaves room for a legend."""
-    plot_px = len(titles) * (panel_px + _TITLE_PX)
+    plot_px = len(titles) * (panel_px + title_px)
     layout: Spec = base_layout(plot_px + _AXIS_PX + below_px)
     # Margins that fit themselves would make the browser draw the chart several times over.
     base = layout["yaxis"] | {"automargin": False}
@@ -62,11 +66,13 @@ def stacked_layout(
         layout["yaxis" + y_name(index)[1:]] = _axis(
             base, y_axis | {"domain": [bottom, top], "fixedrange": True}
         )
-        place = {"x": 0, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
-        layout["annotations"].append(
-            {"text": title, "showarrow": False, "font": {"size": FONT_SIZE}, **place}
-        )
+        layout["annotations"].append(heading(title, top, "paper"))
     return layout
+
+
+def heading(text: str, y: float, y_reference: str) -> Spec:
+    place = {"x": 0, "y": y, "xref": "paper", "yref": y_reference, "xanchor": "left", "yanchor": "bottom"}
+    return {"text": text, "showarrow": False, "font": {"size": FONT_SIZE}, **place}
 
 
 def _width_px(y_axis: Spec) -> int:
@@ -96,7 +102,8 @@ def slot_axis(first: float, last: float, title: str = "Slot") -> Spec:
 
 def row_axis(labels: Sequence[str]) -> Spec:
     """Ticks are named, not categories, so that a label such as 007 is not read as a number."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": [short_label(label) for label in labels]}
+    named = {row: short_label(label) for row, label in enumerate(labels) if label}
+    ticks = {"tickvals": list(named), "ticktext": list(named.values())}
     return {"range": [len(labels) - 0.5, -0.5], "showgrid": False, "zeroline": False, **ticks}
 
 

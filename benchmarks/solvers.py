@@ -1,0 +1,140 @@
+"""The solvers side by side on fresh seeds, and `auto` on large networks. Takes about 15 minutes."""
+
+import argparse
+import os
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+from scaling import save_scaling_plot
+
+import ehcore
+
+# Each size is drawn once at each noise level. At 0 dBm the far transmitter's SNR is about 0.02.
+NOISE_DBM = (-30, -30, 0)
+SMALL = ((2, 4), (2, 10), (3, 7))
+MEDIUM = ((2, 24), (3, 16), (4, 12), (4, 24), (2, 100))
+LARGE = ((8, 48, 10), (8, 200, 5), (16, 1000, 5), (16, 10_000, 30))
+LIMITS_S = {"auto": 30, "gbd": 10, "minlp": 30, "gbd-paper": 2}
+OBJECTIVES = ("sum", "min")
+overruns: list[float] = []
+
+
+def draws(transmitters: int, slots: int, seed: int) -> list[ehcore.Scenario]:
+    settings = ehcore.Settings(transmitters=transmitters, slots=slots, seed=seed)
+    return [
+        ehcore.generate_scenario(replace(settings, noise_dbm=noise), n) for n, noise in enumerate(NOISE_DBM)
+    ]
+
+
+def timed(scenario: ehcore.Scenario, objective: str, method: str, limit_s: float, **options) -> ehcore.Result:
+    """With the caller's clock, and the best of five for solves too short to time once."""
+    times = []
+    while not times or (len(times) < 5 and times[0] < 0.01):
+        started = time.perf_counter()
+        result = ehcore.solve(scenario, objective, method, limit_s, **options)
+        times.append(time.perf_counter() - started)
+    overruns.append(times[0] - limit_s)
+    return replace(result, seconds=min(times))
+
+
+def cell(results: list[ehcore.Result]) -> str:
+    """Each draw's time to a proof, or its gap at the time limit."""
+    return ", ".join(
+        f"{1000 * result.seconds:.3g} ms" if result.status == "optimal" and result.seconds < 1
+        else f"{result.seconds:.1f} s" if result.status == "optimal"
+        else f"{100 * result.gap:.2g}%"
+        for result in results
+    )  # fmt: skip
+
+
+def print_row(*cells: object, is_header: bool = False) -> None:
+    print(f"| {' | '.join(map(str, cells))} |" + ("\n" + "|---" * len(cells) + "|") * is_header, flush=True)
+
+
+def large_networks(seed: int) -> None:
+    print_row("Size", "Limit", "Sum-rate", "Max-min", "Peak memory", is_header=True)
+    for transmitters, slots, limit_s in LARGE:
+        memory: list[int] = []
+
+        def sample(_, memory: list[int] = memory) -> None:
+            memory.append(psutil.Process().memory_info().rss)
+
+        scenarios = draws(transmitters, slots, seed)
+        cells = [
+            cell([timed(each, goal, "auto", limit_s, progress=sample) for each in scenarios])
+            for goal in OBJECTIVES
+        ]
+        print_row(f"{transmitters} × {slots:,}", f"{limit_s} s", *cells, f"{max(memory) / 1e6:.0f} MB")
+
+
+def side_by_side(seed: int) -> None:
+    ratios, battery_ratios = [], []
+    print_row("Size", "Goal", *(f"`{name}` ({limit} s)" for name, limit in LIMITS_S.items()), is_header=True)
+    for transmitters, slots in (*SMALL, *MEDIUM):
+        scenarios = draws(transmitters, slots, seed)
+        for goal in OBJECTIVES:
+            results = {
+                name: [timed(each, goal, name, limit) for each in scenarios]
+                for name, limit in LIMITS_S.items()
+            }
+            print_row(f"{transmitters} × {slots}", goal, *map(cell, results.values()))
+            for scenario, ours, theirs in zip(scenarios, results["auto"], results["minlp"], strict=True):
+                ratios.append(theirs.seconds / ours.seconds)
+                battery_ratios.append(
+                    timed(replace(scenario, battery_mj=5), goal, "auto", 30).seconds / ours.seconds
+                )
+    mean = statistics.geometric_mean
+    print(
+        f"\nauto against minlp: {mean(ratios):,.0f} times faster (geometric mean), at least {min(ratios):.1f}"
+    )
+    print(
+        f"auto with 5 mJ batteries: {mean(battery_ratios):.2f} times as long, at most {max(battery_ratios):.1f}"
+    )
+
+
+def start_up() -> None:
+    def seconds(code: str, **environment: str) -> float:
+        started = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-c", code], check=True, capture_output=True, env=os.environ | environment
+        )
+        return time.perf_counter() - started
+
+    help_s = seconds("from ehcore.cli.main import main; main(['--help'])")
+    print(f"import ehcore: {seconds('import ehcore'):.2f} s; ehcore --help: {help_s:.2f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        first, second = (
+            seconds("import ehcore as e; e.solve(e.generate_scenario())", NUMBA_CACHE_DIR=folder)
+            for _ in range(2)
+        )
+    print(f"A first solve in a new process: {first:.1f} s the first time ever, {second:.1f} s after that\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=random.randrange(10**6))
+    parser.add_argument("--plot", type=Path, help="save the scaling plot as this PNG (needs Chromium)")
+    options = parser.parse_args()
+    print(
+        f"Seed {options.seed}. A cell has three draws, at {NOISE_DBM} dBm: the time to a proof, or the gap.\n"
+    )
+    start_up()
+    ehcore.solve(ehcore.generate_scenario())
+    large_networks(options.seed)  # First, so that its memory does not include cvxpy.
+    print()
+    for method in LIMITS_S:
+        ehcore.solve(draws(2, 3, options.seed)[0], method=method)
+    side_by_side(options.seed)
+    print(f"Longest run past a time limit: {max(overruns):.2f} s")
+    save_scaling_plot(options.plot, options.seed)
+
+
+if __name__ == "__main__":
+    main()
