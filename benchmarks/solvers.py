@@ -94,9 +94,7 @@ def side_by_side(seed: int) -> None:
     print(
         f"\nauto against minlp: {mean(ratios):,.0f} times faster (geometric mean), at least {min(ratios):.1f}"
     )
-    print(
-        f"auto with 5 mJ batteries: {mean(battery_ratios):.2f} times as long, at most {max(battery_ratios):.1f}"
-    )
+    print(f"With 5 mJ batteries: {mean(battery_ratios):.2f} × the time, at most {max(battery_ratios):.1f}")
 
 
 def start_up() -> None:

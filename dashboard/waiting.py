@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit import runtime
+from streamlit import config, runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.display import show_error
@@ -46,7 +46,7 @@ def outcome(
 
 def request(lane: Lane, call: Callable[[], Any]) -> Job:
     job = viewer().request(lane, call)
-    if st.get_option("global.appTest"):  # Without a browser, nothing would poll.
+    if config.get_option("global.appTest"):  # Without a browser, nothing would poll.
         wait([job])
     elif lane is QUICK and is_compiled():
         wait([job], _PATIENCE_S)

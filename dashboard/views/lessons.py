@@ -24,8 +24,11 @@ def show() -> None:
         if key := key or state.lesson:
             state.start_lesson(key)
 
-    binding = bound_to("lesson", state.lesson, start) | {"format_func": lambda key: LESSONS[key].title}
-    st.pills("Lesson", list(LESSONS), label_visibility="collapsed", wrap=True, **binding)
+    titles = {key: lesson.title for key, lesson in LESSONS.items()}
+    binding = bound_to("lesson", state.lesson, start)
+    st.pills(
+        "Lesson", titles, format_func=titles.__getitem__, label_visibility="collapsed", wrap=True, **binding
+    )
     if state.lesson is None:
         st.markdown(
             "Radios that live on harvested energy share one receiver. In each time slot one of them "

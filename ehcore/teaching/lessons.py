@@ -53,7 +53,7 @@ LESSONS = {
     ),
     "crowd": Lesson(
         "More radios than slots",
-        Settings(transmitters=6, slots=4),
+        Settings(transmitters=6, slots=4, path_loss_exponent=3),
         "Six radios share four slots. What is the best minimum rate, and which schedule is fairest?",
         effects.crowd,
         "Raise the number of slots M to 6, and then to 12.",
