@@ -1,0 +1,144 @@
+"""The real server in Chromium. Values come from brute force, or from tests/data/expected.csv."""
+
+import re
+from dataclasses import replace
+
+import oracle
+from playwright.sync_api import expect
+
+import ehcore
+from ehcore.teaching.lessons import LESSONS
+
+
+def generated(**settings):
+    return ehcore.generate_scenario(ehcore.Settings(**settings))
+
+
+def expect_solved(page, scenario):
+    headline = page.locator(".st-key-headline-sum")
+    expect(headline).to_contain_text(f"{oracle.optimum(scenario, 'sum'):#.4g} bit/Hz")
+    expect(headline).to_contain_text("proven optimal")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).filter(visible=True).click()
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        press(page, name)
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def upload(page, path):
+    page.locator("input[type=file]").set_input_files(path)
+
+
+def test_a_slider_solves_anew_and_its_link_opens_the_same_numbers(visit):
+    page = visit()
+    expect_solved(page, generated())
+    expect(page.locator(".hm image").first).to_be_in_viewport()
+    page.get_by_role("slider", name="Slots M").press("ArrowLeft")
+    expect_solved(page, generated(slots=9))
+    expect(page).to_have_url(re.compile("M=9&"))
+    expect_solved(visit(page.url), generated(slots=9))
+    page.get_by_role("link", name="Game").click()
+    expect(page.locator(".st-key-board")).to_contain_text("Slot 9")
+    expect(page).to_have_url(re.compile(r"game\?.*M=9&"))
+    page.reload()
+    page.get_by_role("link", name="Schedule").click()
+    expect_solved(page, generated(slots=9))
+
+
+def test_a_bad_link_gets_a_notice_and_a_slider_drops_a_long_solve(visit):
+    page = visit("?K=16&M=200&time-limit=120&alpha=<b>x</b>")
+    expect(page.get_by_text("alpha=<b>x</b> was ignored")).to_be_visible()
+    expect(page.locator(".st-key-progress")).to_contain_text("Refining")
+    expect(page.locator(".st-key-headline-sum")).to_contain_text("of optimal")
+    page.get_by_role("slider", name="Slots M").press("Home")
+    expect(page.get_by_text("more transmitters than slots")).to_be_visible()
+    expect(page.locator(".st-key-progress")).to_have_count(0)
+
+
+def test_a_download_uploads_to_the_same_result_and_a_bad_file_changes_nothing(visit, tmp_path):
+    scenario = generated(transmitters=3, slots=5, seed=8)
+    saved = download(visit("?K=3&M=5&seed=8"), "Scenario CSV", tmp_path)
+    assert ehcore.read_scenario(saved) == scenario
+    page = visit()
+    expect_solved(page, generated())
+    upload(page, saved)
+    expect_solved(page, scenario)
+    saved.write_text("transmitter,slot,fading_gain,harvest_mj\na,1,oops,1\n")
+    upload(page, saved)
+    expect(page.get_by_text("The scenario is as it was")).to_contain_text("fading_gain")
+    expect_solved(page, scenario)
+
+
+def test_labels_show_as_typed_on_the_page_and_in_the_offline_report(visit, tmp_path):
+    labels = ["=1+1", "<b>x</b>", "![a](b)", "$a$ *b*"]
+    scenario = replace(generated(transmitters=4, slots=4), labels=labels)
+    ehcore.write_scenario(scenario, tmp_path / "labels.csv")
+    page = visit()
+    upload(page, tmp_path / "labels.csv")
+    expect_solved(page, scenario)
+    report = visit(download(page, "HTML report", tmp_path).as_uri())
+    expect(report.get_by_text("Best sum-rate:")).to_contain_text(f"{oracle.optimum(scenario, 'sum'):#.7g}")
+    for shown in (page, report):
+        expect(shown.locator(".js-plotly-plot").first.locator(".ytick")).to_contain_text(labels)
+    page.get_by_role("link", name="Game").click()
+    expect(page.locator(".st-key-slot-0 button strong")).to_have_text([label[:8] for label in labels])
+
+
+def test_a_chart_saves_as_svg(visit):
+    page = visit()
+    chart = page.locator(".js-plotly-plot").first
+    expect(chart.locator(".hm image")).to_have_count(1)
+    chart.hover()
+    with page.expect_download() as started:
+        chart.get_by_role("button", name="Download plot").click()
+    assert started.value.path().read_text(encoding="utf-8").startswith("<svg")
+
+
+def test_a_lesson_asks_first_and_then_explains(visit):
+    page, lesson = visit("lessons"), LESSONS["fairness"]
+    page.get_by_text(lesson.title).click()
+    expect(page.locator(".st-key-question")).to_have_text(lesson.question)
+    expect(page.locator(".st-key-explanation")).to_have_count(0)
+    page.get_by_text("Show the answer").click()
+    weakest = oracle.optimum(ehcore.generate_scenario(lesson.settings), "min")
+    expect(page.locator(".st-key-explanation")).to_contain_text(f"gives it {weakest:#.3g}")
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+
+
+def test_the_stepper_ends_with_both_bounds_at_the_optimum(visit):
+    page, optimum = visit("solver"), f"{oracle.optimum(generated(slots=4), 'sum'):#.4g}"
+    expect(page.get_by_text("upper bound,")).not_to_contain_text(optimum)
+    page.get_by_role("slider", name="Iteration").press("End")
+    expect(page.get_by_text("upper bound,")).to_contain_text(optimum)
+    expect(page.get_by_text("lower bound,")).to_contain_text(optimum)
+    page.get_by_role("radio", name="Paper's cuts").click()
+    expect(page.get_by_text("far too high")).to_be_visible()
+
+
+def test_the_game_can_be_won(visit):
+    best, _, _ = max(oracle.every_schedule(generated(slots=4)), key=lambda entry: entry[1].sum())
+    page = visit("game?M=4")
+    press(page, "Hint")
+    expect(page.get_by_text("The best single change: give slot")).to_be_visible()
+    for slot, row in enumerate(best):
+        box = page.locator(f".st-key-give-{row}-{slot} button").filter(visible=True)
+        box.click()
+        expect(box).to_have_attribute("kind", "primary")
+    expect(page.get_by_text("You have matched the solver")).to_be_visible()
+    press(page, "Reveal the answer")
+    expect(page.locator(".st-key-chart-game-slots")).to_contain_text("Optimum")
+
+
+def test_a_measured_trace_becomes_a_schedule(visit, tmp_path):
+    (tmp_path / "cell.csv").write_text("time (s),power (mW)\n0,1\n2,3\n4,0.5\n6,2\n")
+    page = visit("traces")
+    upload(page, tmp_path / "cell.csv")
+    press(page, "Schedule this scenario")
+    expect_solved(page, replace(generated(slots=4, slot_s=2), harvest_mj=[[2, 6, 1, 4]] * 2))

@@ -1,0 +1,136 @@
+"""The pages, without a browser. Values come from brute force, or from tests/data/expected.csv."""
+
+from pathlib import Path
+
+import oracle
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import ehcore
+
+ROOT = Path(__file__).parents[2]
+PAPER = (ROOT / "tests" / "data" / "paper-2x4.csv").read_bytes()
+
+
+def opened(**query):
+    app = AppTest.from_file(str(ROOT / "dashboard" / "app.py"), default_timeout=120)
+    app.query_params.update(query)
+    return app.run()
+
+
+def page(name):
+    def script(name):
+        import importlib
+
+        importlib.import_module(f"dashboard.views.{name}").show()
+
+    return AppTest.from_function(script, args=(name,), default_timeout=120).run()
+
+
+def headline(app):
+    assert not app.exception
+    return [float(metric.value.split()[0]) for metric in app.metric]
+
+
+def optima(**settings):
+    scenario = ehcore.generate_scenario(ehcore.Settings(**settings))
+    return pytest.approx([oracle.optimum(scenario, goal) for goal in ("sum", "min")], rel=6e-4)
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def upload(app, name, data):
+    return app.file_uploader[0].set_value((name, data, "text/csv")).run()
+
+
+def test_it_opens_on_a_scenario_solved_by_gbd():
+    app = opened()
+    assert headline(app) == optima()
+    assert app.selectbox(key="solver").value == "gbd"
+    assert all(slider.help for slider in app.slider)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "settings"),
+    [
+        ("transmitters", 3, {"transmitters": 3}),
+        ("path_loss_exponent", 3.5, {"path_loss_exponent": 3.5}),
+        ("slot_s", 2.0, {"slot_s": 2}),
+        ("epsilon", 0.2, {"epsilon": 0.2}),
+        ("distance-1", 20.0, {"distance_m": (5, 20)}),
+        ("arrivals", (1.0, 9.0), {"harvest_min_mj": 1, "harvest_max_mj": 9}),
+    ],
+)
+def test_each_slider_reaches_the_solver(key, value, settings):
+    app = opened(M="5").slider(key=key).set_value(value).run()
+    assert headline(app) == optima(slots=5, **settings)
+
+
+@pytest.mark.parametrize("view", ["Batteries", "Rates and fairness"])
+def test_the_other_views(view):
+    app = opened(battery="3", M="6").segmented_control(key="view").set_value(view).run()
+    assert headline(app) == optima(battery_mj=3, slots=6)
+    assert len(app.get("plotly_chart")) >= 2
+
+
+def test_the_cross_check_agrees():
+    app = press(opened(M="4"), "Run the SCIP cross-check")
+    assert [box.value[:21] for box in app.success] == ["The two methods agree"] * 2
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ({"max-waste": "0"}, "least waste possible"),
+        ({"battery": "1"}, "more than"),
+        ({"pilot": "50"}, "pilot"),
+    ],
+)
+def test_impossible_settings_give_one_message_and_are_kept(query, cause):
+    app = opened(**query, M="6")
+    assert not app.exception
+    assert [cause in error.value for error in app.error] == [True]
+    assert app.slider(key="slots").value == 6
+
+
+def test_a_file_replaces_the_sliders_until_the_user_goes_back():
+    app = upload(opened(M="5"), "paper.csv", PAPER)
+    assert headline(app) == [27.14, 12.53]
+    assert "slots" not in [slider.key for slider in app.slider]
+    assert headline(opened(M="5")) == optima(slots=5), "Another viewer must not see the file."
+    assert headline(press(app, "Back to random scenarios")) == optima(slots=5)
+
+
+def test_a_failed_upload_names_the_place_and_loses_nothing():
+    broken = b"transmitter,slot,fading_gain,harvest_mj\na,1,1,1\na,2,1,-4\n"
+    app = upload(upload(opened(), "paper.csv", PAPER), "broken.csv", broken)
+    (message,) = (error.value.replace("\\", "").lower() for error in app.error)
+    assert "row 3" in message
+    assert "harvest_mj" in message
+    assert headline(app) == [27.14, 12.53]
+
+
+def test_a_figure_can_be_changed():
+    app = page("experiments")
+    assert len(app.get("plotly_chart")) == 1
+    next(box for box in app.number_input if box.label == "Realisations").set_value(10).run()
+    assert "10 realisations" in app.caption[0].value
+
+
+def test_a_sweep_runs_and_gives_its_command():
+    app = page("experiments").segmented_control(key="experiment").set_value("Your own sweep").run()
+    press(app.number_input(key="realisations").set_value(5).run(), "Run the sweep")
+    assert len(app.get("plotly_chart")) == 1
+    assert app.code[0].value.startswith("ehcore sweep")
+
+
+def test_the_frontier_is_exact_for_the_default_scenario():
+    app = page("experiments").segmented_control(key="experiment").set_value("The price of fairness").run()
+    rates = oracle.feasible_rates(ehcore.generate_scenario())
+    price = 1 - rates[rates.min(axis=1).argmax()].sum() / rates.sum(axis=1).max()
+    assert any(
+        f"costs **{price:.1%}**" in text.value and "No schedule of whole slots" in text.value
+        for text in app.markdown
+    )

@@ -1,0 +1,61 @@
+"""Charts that are built without Plotly's validation get it here, at awkward sizes."""
+
+from dataclasses import replace
+
+import oracle
+import plotly.graph_objects as go
+import pytest
+
+import ehcore
+from ehcore.comparison import compare
+from ehcore.plots.batteries import plot_batteries
+from ehcore.plots.benders import plot_bounds, plot_iteration
+from ehcore.plots.rates import plot_fairness, plot_rates
+from ehcore.plots.report import html_report
+from ehcore.plots.slots import plot_slots
+from ehcore.plots.water import plot_water_filling
+from ehcore.teaching.lessons import LESSONS, explain
+from ehcore.teaching.walkthrough import walk_through
+
+
+def generated(**settings):
+    return ehcore.generate_scenario(ehcore.Settings(**settings))
+
+
+def assert_valid(*figures):
+    for figure in figures:
+        assert len(go.Figure(figure.to_dict()).data) == len(figure.data) > 0
+
+
+SCENARIOS = {
+    "smallest": generated(transmitters=1, slots=1),
+    "battery": generated(battery_mj=3, allow_idle=True),
+    "dark": generated(initial_energy_mj=0, harvest_max_mj=0),
+    "long": generated(transmitters=20, slots=700),
+    "awkward": oracle.awkward_scenario(4),
+}
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+def test_the_schedule_charts(scenario):
+    results = compare(scenario, "auto", 0.2).results_for("sum")
+    assert_valid(*(plot(scenario, results) for plot in (plot_slots, plot_batteries, plot_rates)))
+    assert_valid(plot_fairness(results), plot_slots(scenario, results, window=range(1)))
+
+
+@pytest.mark.parametrize("key", LESSONS)
+def test_the_lesson_charts(key):
+    assert_valid(*explain(key, ehcore.generate_scenario(LESSONS[key].settings), 10).charts)
+
+
+def test_the_solver_charts():
+    scenario = generated(slots=3)
+    results = walk_through(scenario, "sum", 60)
+    assert_valid(plot_bounds({name: result.iterations for name, result in results.items()}, 1))
+    for result in results.values():
+        assert_valid(plot_iteration(scenario, result.iterations[0]), plot_water_filling(scenario, result))
+
+
+def test_a_label_cannot_add_markup_to_the_report():
+    scenario = replace(generated(slots=2), labels=["</script><img src=x>", "b"])
+    assert b"<img src=x>" not in html_report(compare(scenario, "auto", 10))
