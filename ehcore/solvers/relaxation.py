@@ -85,7 +85,7 @@ class Relaxation:
         self.best = min(self.best, certificate, fresh, key=lambda proof: proof.bound)
         # Shares that look much worse under their own cuts than under the mean are oscillating.
         oscillating = (shares * fresh.regrets).sum() > 3 * (shares * certificate.regrets).sum()
-        self._heat = min(max(self._heat * (1.03 if oscillating else 0.98), 0.3), 5.0)
+        self._heat = min(max(self._heat * (1.03 if oscillating else 0.98), 0.3), 30.0)
         self._mean = Cuts(*(old + freshness * (new - old) for old, new in zip(self._mean, cuts, strict=True)))
         self.stake += freshness * (self._stake(filling) - self.stake)
 
@@ -120,11 +120,10 @@ class Relaxation:
         return self._run.objective == "min" or problem.waste_cap_mj < np.inf
 
     def _stake(self, filling: Filling) -> float:
-        worth = self._weights[:, None] * filling.prices[:, :-1] * filling.spend_mj
-        rate = self._weights @ filling.rates
-        per_slot = worth / np.maximum(self.shares, _SHARE_STEP)
-        typical = float((worth * per_slot).sum() / max(worth.sum(), 1e-300))
-        return max(typical, 0.02 * float(rate) / self._problem.slots, 1e-250)
+        """A geometric mean: at a low signal-to-noise ratio a few slots are worth far more than the rest."""
+        worth = self._weights @ (filling.prices[:, :-1] * filling.spend_mj)
+        typical = float(np.exp(np.log(np.maximum(worth, 1e-3 * worth.mean() + 1e-300)).mean()))
+        return max(typical, 0.02 * float(self._weights @ filling.rates) / self._problem.slots, 1e-250)
 
 
 def _softmax(regrets: Floats, temperature: float) -> Floats:

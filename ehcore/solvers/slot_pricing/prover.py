@@ -20,7 +20,7 @@ from ehcore.solvers.slot_pricing.outlook import make_grids
 _MULTIPLIER_SPREAD = np.array([0.75, 1.0, 1.33])
 _MOST_BUNDLES = 1_000_000
 _MOST_KNOWN = 64
-_LEAST_STEPS, _MOST_STEPS = 10, 300
+_LEAST_STEPS, _MOST_STEPS = 20, 300
 _ROUNDING = 1e-12
 _TINIEST_RATE = 1e-250
 
@@ -99,8 +99,8 @@ class Prover:
             stalls = 0 if market.margin < best.margin else stalls + 1
             best = min(best, market, key=lambda candidate: candidate.margin)
             demand = bought.sum(axis=0) - 1
-            if not demand.any():
-                run.offer(bought.argmax(axis=0))
+            # Slots with exactly one buyer go to it. That often mends the best schedule, and so the aim below.
+            run.offer(np.where(demand == 0, bought.argmax(axis=0), run.best_owners))
             is_spent = step >= _LEAST_STEPS and self._nodes > last_node
             if best.margin < 0 or not demand.any() or run.finished or is_spent:
                 break
