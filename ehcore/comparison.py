@@ -43,7 +43,8 @@ class Comparison:
     def gain_over_myopic(self, objective: Objective) -> float | None:
         """Relative, and negative where a myopic policy wins. None if there is no rate to compare with."""
         rival = self.best_myopic(objective)
-        return self.optima[objective].value / rival.value - 1 if rival and rival.value > 0 else None
+        # Rounded, so that a tie does not read as a win.
+        return round(self.optima[objective].value / rival.value - 1, 9) if rival and rival.value > 0 else None
 
     def refined(self, result: Result) -> "Comparison":
         """With another answer for one optimum, if its gap is no wider."""

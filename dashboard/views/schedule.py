@@ -17,7 +17,7 @@ from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.report import readable_table
 from ehcore.plots.slots import MOST_COLUMNS, plot_slots
 from ehcore.plots.style import method_label, policy_look
-from ehcore.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, verdict
+from ehcore.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, percent, verdict
 
 _MEANINGS = {
     "sum": "The sum-rate is all radios' data together, per hertz of bandwidth.",
@@ -98,7 +98,8 @@ def _headline(comparison: Comparison, objective: Objective) -> None:
     gain = comparison.gain_over_myopic(objective)
     versus = "No myopic rate to compare with"
     if rival and gain is not None:
-        versus = f"**{gain:+.1%}** over the best myopic policy, {method_label(rival.method)}"
+        side = "above" if gain >= 0 else "below"
+        versus = f"**{percent(abs(gain))} {side}** the best myopic policy, {method_label(rival.method)}"
     with st.container(key=f"headline-{objective}"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             value = f"{number(result.value, 4 if result.value < 1e4 else 7)} bit/Hz"

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
 import pytest
 from scipy.special import lambertw
 
-from ehcore import Scenario, Settings, generate_scenario, solve
+from ehcore import Scenario, Settings, generate_scenario, read_scenario, solve
 from ehcore.baselines.kang import solve_kang
 from ehcore.errors import UnsupportedError
 from ehcore.solvers.run import Run
@@ -130,3 +131,22 @@ def test_a_stopped_policy_keeps_within_the_battery_and_says_so():
 def test_a_waste_cap_is_refused_with_a_way_out(method):
     with pytest.raises(UnsupportedError, match=r"max_waste_mj.*auto"):
         solve(replace(generate_scenario(), max_waste_mj=100.0), method=method)
+
+
+def test_kang_reaches_a_tangent_bound_on_its_sum_rate():
+    """A slot's sum-rate is concave in the shares, so its tangent plane bounds it with no solver involved."""
+    scenario = read_scenario(Path(__file__).parents[1] / "data" / "three-3x7.csv")
+    result, bound = solve(scenario, "sum", "kang"), 0.0
+    for slot, turns in enumerate(result.airtime.T):
+
+        def sum_rate(shares, slot=slot):
+            initial_mj = scenario.initial_energy_mj * (slot == 0)
+            energy_mj = np.cumsum(shares)[:-1] * scenario.harvest_mj[:, slot] + initial_mj
+            return shares[1:] @ np.log2(1 + scenario.snr_per_mw[:, slot] * energy_mj / shares[1:])
+
+        shares = np.append(1 - turns.sum(), turns)
+        # A complex step gives a derivative to full precision.
+        slopes = np.array([sum_rate(shares + 1e-30j * step).imag / 1e-30 for step in np.eye(4)])
+        bound += sum_rate(shares) + slopes.max() - slopes @ shares
+    assert result.value == pytest.approx(bound, rel=1e-8)
+    assert bound == pytest.approx(24.29024)

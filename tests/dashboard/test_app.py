@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import oracle
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -66,6 +67,20 @@ def test_it_opens_on_a_scenario_solved_by_gbd():
 def test_each_slider_reaches_the_solver(key, value, settings):
     app = opened(M="5").slider(key=key).set_value(value).run()
     assert headline(app) == optima(slots=5, **settings)
+
+
+def test_a_browser_that_skips_the_first_run_still_gets_the_links_settings():
+    app = opened(M="6", alpha="3", seed="4", battery="9", idle="true", solver="auto").run()
+    for slider in app.slider:
+        assert list(slider.proto.default) == list(np.ravel(slider.value))
+    for box in (*app.number_input, *app.toggle, *app.selectbox):
+        assert box.proto.set_value or box.proto.default == box.value
+
+
+def test_reset_moves_the_sliders_back():
+    app = press(opened(M="4", seed="3").slider(key="epsilon").set_value(0.3).run(), "Reset all settings")
+    shown = {widget.label: widget.value for widget in (*app.slider, *app.number_input)}
+    assert (shown["Slots M"], shown["Channel error ε"], shown["Seed"]) == (10, 0, 1)
 
 
 @pytest.mark.parametrize("view", ["Batteries", "Rates and fairness"])
