@@ -6,9 +6,10 @@ from typing import Literal
 
 from ehcore.errors import UnsupportedError
 from ehcore.methods import find_method
+from ehcore.model.arguments import Cancel
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.solving import Cancel, solve
+from ehcore.solving import solve
 
 MYOPIC = ("kang", "ju-zhang")
 BASELINES = (*MYOPIC, "online")

@@ -6,12 +6,19 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Protocol
 
 from ehcore.errors import InputError, SolverError
 from ehcore.methods import Method, find_method
+from ehcore.model.arguments import (
+    DEFAULT_GAP,
+    DEFAULT_TIME_LIMIT_S,
+    GAP,
+    TIME_LIMIT,
+    Cancel,
+    check_hooks,
+    check_kind,
+)
 from ehcore.model.evaluate import evaluate
-from ehcore.model.parameters import Parameter
 from ehcore.model.result import OBJECTIVES, Objective, Progress, Result, Status
 from ehcore.model.scenario import Scenario
 from ehcore.solvers.enumeration import can_enumerate
@@ -21,19 +28,8 @@ from ehcore.solvers.run import Run
 from ehcore.solvers.supervisor import supervise
 from ehcore.warm_up import load_kernels
 
-DEFAULT_TIME_LIMIT_S = 10.0
-DEFAULT_GAP = 1e-6
-
-TIME_LIMIT = Parameter("time_limit", "time-limit", "Time limit", "s", "", 0, math.inf)
-GAP = Parameter("gap", "gap", "Gap", "", "", 0, 1)
 # Below this K × M a heuristic ends sooner than a supervising thread would start.
 _INSTANT_CELLS = 64
-
-
-class Cancel(Protocol):
-    """Anything like a `threading.Event`."""
-
-    def is_set(self) -> bool: ...
 
 
 def solve(
@@ -64,8 +60,8 @@ def solve_with(
     progress: Callable[[Progress], None] | None = None,
     cancel: Cancel | None = None,
 ) -> Result:
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario must be a Scenario, not {type(scenario).__name__}. See read_scenario.")
+    check_kind("scenario", scenario, Scenario)
+    check_hooks(progress, cancel)
     if objective not in OBJECTIVES:
         raise InputError(f"objective must be sum or min, not {objective!r}.")
     time_limit_s = math.inf if time_limit is None else TIME_LIMIT.check(time_limit)

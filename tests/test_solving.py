@@ -88,7 +88,7 @@ def test_a_failing_scip_makes_no_claim(method, monkeypatch):
     result = ehcore.solve(SMALL, "sum", method, None)
     assert result.status != "optimal"
     assert result.bound >= optimum(SMALL, "sum")
-    assert "Try the method auto" in result.notes[0]
+    assert "Try the method auto" in result.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -98,6 +98,8 @@ def test_a_failing_scip_makes_no_claim(method, monkeypatch):
         ({"method": "benders"}, "method must be one of auto, gbd"),
         ({"time_limit": -1}, "time_limit must be"),
         ({"gap": float("nan")}, "gap must be"),
+        ({"progress": True}, "progress must be a function"),
+        ({"cancel": True}, "cancel must be like a threading.Event"),
     ],
 )
 def test_bad_arguments(arguments, message):
@@ -110,3 +112,24 @@ def test_a_method_that_cannot_cope_names_one_that_can():
         ehcore.solve(replace(SMALL, battery_mj=5), method="gbd-paper")
     with pytest.raises(ehcore.UnsupportedError, match=r"2 × 5,000.*auto can"):
         ehcore.solve(ehcore.generate_scenario(ehcore.Settings(slots=5000)), method="minlp")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ehcore.generate_scenario({"slots": 3}), "settings must be a Settings, not dict"),
+        (lambda: ehcore.write_scenario("a.csv", SMALL), "scenario must be a Scenario, not str"),
+        (lambda: ehcore.write_scenario(SMALL, "a.xlsx"), "ehcore writes CSV"),
+        (lambda: ehcore.Settings(distance_m=[[1], [2, 3]]), "distance_m must be a number"),
+        (lambda: ehcore.sweep(progress=True), "progress must be a function"),
+    ],
+)
+def test_other_mistaken_calls(call, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ehcore.InputError, match=message):
+        call()
+
+
+def test_minlp_says_when_the_schedule_is_not_scips():
+    assert "stand-in" in ehcore.solve(HARD, method="minlp", time_limit=0).notes[0]
+    assert ehcore.solve(SMALL, method="minlp").notes == ()

@@ -4,17 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 from ehcore.methods import METHODS
-from ehcore.model.parameters import PARAMETERS, Parameter
+from ehcore.model.arguments import TIME_LIMIT
+from ehcore.model.parameters import PARAMETERS
 from ehcore.model.settings import Settings
 
-TIME_LIMIT = Parameter(
-    "time_limit_s",
-    "time-limit",
-    "Time limit",
-    "s",
-    "How long the solver may go on refining each optimum, and how long a cross-check may take.",
-    0.5,
-    120,
+_TIME_LIMIT = replace(
+    TIME_LIMIT,
+    name="time_limit_s",
+    help="How long the solver may go on refining each optimum, and how long a cross-check may take.",
+    lowest=0.5,
+    highest=120,
 )
 SOLVERS = ("gbd", *(name for name, method in METHODS.items() if method.exact and name != "gbd"))
 
@@ -30,7 +29,7 @@ SLIDER_STEPS = {
 }
 """The lowest value, the highest, and the step."""
 
-LIMITS = PARAMETERS | {TIME_LIMIT.name: TIME_LIMIT}
+LIMITS = PARAMETERS | {_TIME_LIMIT.name: _TIME_LIMIT}
 LIMITS |= {
     name: replace(LIMITS[name], lowest=low, highest=high) for name, (low, high, _) in SLIDER_STEPS.items()
 }

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.controls.state import State
-from dashboard.display import show_table
+from dashboard.display import show_notes, show_table
 from dashboard.waiting import outcome_of, request, viewer
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, digest
@@ -50,7 +50,7 @@ def show(state: State, comparison: Comparison) -> None:
     st.header("Cross-check")
     st.markdown(
         "SCIP, a general solver, can take the whole problem as one mixed-integer nonlinear program (MINLP). "
-        "It borrows nothing from the solver above, so it is a second opinion. It is slow past about 4 × 12."
+        "It gets no hint from the solver above, so it is a second opinion. It is slow past about 4 × 12."
     )
 
     def start() -> None:
@@ -82,3 +82,4 @@ def _show_pair(title: str, results: list[Result]) -> None:
     show_table(pd.DataFrame(rows))
     box, text = _VERDICTS[agreement(results)]
     box(text)
+    show_notes(results[-1].notes)

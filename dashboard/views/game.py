@@ -45,9 +45,10 @@ def show() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Beat the optimiser", width="content", anchor=False)
         objective = choose_objective("game_objective")
-    cut = f" You play the first {scenario.transmitters} radios and {scenario.slots} slots." * (
-        scenario != whole
-    )
+    cut = ""
+    if scenario != whole:
+        uncapped = "" if whole.max_waste_mj is None else ", with no waste cap"
+        cut = f" You play the first {scenario.transmitters} radios and {scenario.slots} slots{uncapped}."
     st.markdown(
         "Click to give a slot to a radio; its power is then set for you. A box shows the channel's strength "
         f"(signal-to-noise ratio at 1 mW) and the energy that the radio collects if it stays silent.{cut}"

@@ -46,6 +46,8 @@ def show() -> None:
             outcome(QUICK, partial(calls.walk_through, scenario, objective, _TIME_LIMIT_S), "Solving") or {}
         )
         show_notes(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str))
+        if scenario.max_waste_mj != whole.max_waste_mj:
+            show_notes(["The waste cap is for the whole scenario, so this part of it has none."])
     results = {name: each for name, each in outcomes.items() if isinstance(each, Result)}
     if not results:
         return

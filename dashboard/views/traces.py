@@ -8,10 +8,11 @@ import streamlit as st
 
 from dashboard.controls.state import OpenFile, State, current
 from dashboard.controls.widgets import field
-from dashboard.display import download, plain, show_chart, show_notes
+from dashboard.display import download, show_chart, show_error, show_notes
 from dashboard.views.trace_form import Reading, show_reading
 from ehcore.errors import InputError
 from ehcore.io.exports import scenario_table
+from ehcore.io.sources import MAX_FILE_BYTES, MAX_FILE_MB
 from ehcore.io.traces.building import scenario_from_traces
 from ehcore.io.traces.trace import Trace, slots_covered
 from ehcore.io.writing import csv_bytes
@@ -20,7 +21,6 @@ from ehcore.model.scenario import Scenario
 from ehcore.plots.traces import slots_figure
 
 _MOST_READINGS = 32
-_MOST_BYTES = 200_000_000
 _RANDOM = "Random"
 
 
@@ -41,8 +41,8 @@ def show() -> None:
         args=(readings, key),
     )
     if refused := st.session_state.pop("trace_refused", None):
-        st.error(
-            plain(f"{refused} was not added: this page holds {_MOST_READINGS} traces and 200 MB at most.")
+        show_error(
+            f"{refused} was not added: this page holds {_MOST_READINGS} traces and {MAX_FILE_MB} MB at most."
         )
     traces: dict[str, Trace] = {}
     for number, reading in enumerate(list(readings), 1):
@@ -75,7 +75,7 @@ def _add(readings: list[Reading], key: str) -> None:
     """The files move out of the uploader, which would lose them on a visit to another page."""
     for upload in st.session_state[key]:
         held = sum(map(len, {id(reading.data): reading.data for reading in readings}.values()))
-        if len(readings) >= _MOST_READINGS or held + upload.size > _MOST_BYTES:
+        if len(readings) >= _MOST_READINGS or held + upload.size > MAX_FILE_BYTES:
             st.session_state["trace_refused"] = upload.name
         else:
             readings.append(Reading(upload.name, upload.getvalue()))

@@ -36,4 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         sys.stdout = None
+    except OSError as error:
+        sys.stdout = None  # Or Python would try to flush it again on the way out.
+        tell(f"Error: {error}.")
+        return 1
     return 0

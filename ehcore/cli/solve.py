@@ -7,6 +7,7 @@ import sys
 import ehcore
 from ehcore.cli.terminal import print_table, say, status_line, tell
 from ehcore.methods import METHODS
+from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
 from ehcore.model.scenario import Scenario
 from ehcore.wording import number, percent, verdict
@@ -40,8 +41,20 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("file", metavar="FILE", help="A scenario, as CSV or .xlsx; - reads standard input.")
     add("--objective", choices=OBJECTIVES, default="sum", help="Sum-rate (default) or minimum rate.")
     add("--method", choices=METHODS, default="auto", metavar="NAME", help="See below. Default: auto.")
-    add("--time-limit", type=float, default=10.0, metavar="S", help="In seconds. Default: 10.")
-    add("--gap", type=float, default=1e-6, metavar="G", help="The relative gap to prove. Default: 1e-6.")
+    add(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_TIME_LIMIT_S,
+        metavar="S",
+        help="In seconds. Default: %(default)g.",
+    )
+    add(
+        "--gap",
+        type=float,
+        default=DEFAULT_GAP,
+        metavar="G",
+        help="The relative gap to prove. Default: %(default)g.",
+    )
     add("--json", action="store_true", help="Print the result as one JSON object.")
     add("--out", metavar="FILE", help="Write the schedule as CSV. It opens as a scenario too.")
     parser.set_defaults(run=_run)

@@ -11,8 +11,8 @@ from ehcore.errors import EhcoreError, InputError, SolverError
 from ehcore.experiments.ledger import Ledger
 from ehcore.experiments.pools import Pool, core_count, dask_pool, process_pool, thread_pool
 from ehcore.experiments.trials import BATCH_S, Batch, solve_batch
+from ehcore.model.arguments import Cancel, check_hooks
 from ehcore.model.parameters import Parameter
-from ehcore.solving import Cancel
 from ehcore.warm_up import load_kernels
 
 _WORKERS = Parameter("workers", "workers", "Workers", "", "", 1, 1024, whole=True)
@@ -39,6 +39,7 @@ def fill(ledger: Ledger, options: RunOptions) -> None:
         raise TypeError(f"Unexpected argument {min(unknown)!r}.")
     workers, scheduler, executor = options.get("workers"), options.get("scheduler"), options.get("executor")
     progress, cancel = options.get("progress"), options.get("cancel")
+    check_hooks(progress, cancel)
     count = core_count() if workers is None else int(_WORKERS.check(workers))
     if scheduler is not None and (executor or workers):
         raise InputError("A scheduler brings its own workers: give it without workers or an executor.")

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ehcore.errors import InputError
 from ehcore.experiments.frontier_search import Archive, explore, undominated
+from ehcore.model.arguments import TIME_LIMIT, Cancel
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import evaluate
 from ehcore.model.result import NOBODY, OBJECTIVES, Result
@@ -21,7 +22,7 @@ from ehcore.model.scenario import Scenario
 from ehcore.solvers.enumeration import can_list_all, list_all_schedules, owners_of
 from ehcore.solvers.powers import best_powers
 from ehcore.solvers.problem import Problem, make_problem
-from ehcore.solving import TIME_LIMIT, Cancel, solve
+from ehcore.solving import solve
 from ehcore.warm_up import load_kernels
 
 _SHARE_PER_END = 0.25

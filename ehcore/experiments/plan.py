@@ -10,10 +10,10 @@ from typing import NamedTuple
 from ehcore.errors import InputError
 from ehcore.experiments.axes import MAX_POINTS, Axis, make_axis, settings_at, value_text
 from ehcore.methods import find_method
+from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT, check_kind
 from ehcore.model.parameters import Parameter
 from ehcore.model.result import OBJECTIVES, Objective
 from ehcore.model.settings import Settings, generate_scenario
-from ehcore.solving import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
 
 MAX_SOLVES = 1_000_000
 MAX_TRANSMITTER_SOLVES = 8_000_000
@@ -124,11 +124,11 @@ def plan_sweep(
     """Check the arguments of `sweep`, without solving anything."""
     if not isinstance(vary, Mapping | None):
         raise InputError(f"vary must map settings to values, such as {{'alpha': [2, 3]}}, not {vary!r}.")
-    if not isinstance(settings, Settings | None):
-        raise InputError(f"settings must be a Settings, not {type(settings).__name__}.")
+    settings = Settings() if settings is None else settings
+    check_kind("settings", settings, Settings)
     axes = tuple(make_axis(name, values) for name, values in (vary or {}).items())
     limits = math.inf if time_limit is None else TIME_LIMIT.check(time_limit), GAP.check(gap)
-    return Plan(axes, parse_policies(policies), realisations, settings or Settings(), *limits)
+    return Plan(axes, parse_policies(policies), realisations, settings, *limits)
 
 
 def parse_policies(policies: Policies) -> tuple[Policy, ...]:

@@ -14,8 +14,8 @@ from ehcore.experiments.ledger import Ledger
 from ehcore.experiments.outcome import SweepResult
 from ehcore.experiments.plan import DEFAULT_REALISATIONS, Plan, Policies, Policy, Vary, plan_sweep
 from ehcore.experiments.trials import Job, row_length
+from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Cancel
 from ehcore.model.settings import Settings
-from ehcore.solving import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Cancel
 
 CheckpointPath = str | os.PathLike[str] | None
 

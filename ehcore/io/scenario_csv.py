@@ -13,6 +13,7 @@ from ehcore.io.scenario_cells import ScenarioCells
 from ehcore.io.scenario_columns import BY_SCENARIO, BY_TRANSMITTER, DEVICE, KEYS, find_header
 from ehcore.io.sources import Source
 from ehcore.io.table import HEAD_ROWS, Table, open_table
+from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Ints
 from ehcore.model.parameters import MAX_SLOTS, MAX_TRANSMITTERS, PARAMETERS
 from ehcore.model.scenario import Scenario
@@ -47,6 +48,7 @@ def write_scenario(scenario: Scenario, destination: str | os.PathLike[str] | Bin
     from ehcore.io.exports import scenario_table
     from ehcore.io.writing import csv_bytes, write_atomically
 
+    check_kind("scenario", scenario, Scenario)
     data = csv_bytes(scenario_table(scenario))
     if isinstance(destination, str | os.PathLike):
         write_atomically(destination, data)

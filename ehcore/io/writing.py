@@ -54,8 +54,10 @@ def _text_cell(value: object) -> str:
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole. Raises InputError."""
+    given = Path(path)
+    if given.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"Cannot write {given}: ehcore writes CSV, which spreadsheets open. End it in .csv.")
     try:
-        given = Path(path)
         if given.exists() and not given.is_file():  # A device or a pipe cannot be replaced.
             given.write_bytes(data)
         else:

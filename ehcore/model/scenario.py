@@ -1,6 +1,6 @@
 """The problem to solve: channels, energy and radio settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
@@ -65,8 +65,8 @@ class Scenario:
         names = _checked_labels(labels, len(gains))
         scalars = zip(_SCALARS, (path_loss_exponent, noise_dbm, slot_s, epsilon, pilot_mw), strict=True)
         capacity_mj = np.inf if battery_mj is None else battery_mj
-        uncapped = max_waste_mj is None or max_waste_mj == np.inf
-        if allow_idle not in (True, False):
+        uncapped = max_waste_mj is None or np.array_equal(max_waste_mj, np.inf)
+        if not np.isscalar(allow_idle) or allow_idle not in (True, False):
             raise InputError(f"allow_idle must be true or false, not {allow_idle!r}.")
         vars(self).update(
             {name: PARAMETERS[name].check(value) for name, value in scalars},
@@ -78,7 +78,7 @@ class Scenario:
             max_waste_mj=None if uncapped else PARAMETERS["max_waste_mj"].check(max_waste_mj),
             allow_idle=bool(allow_idle),
             labels=names,
-            arrival_range_mj=arrival_range_mj,
+            arrival_range_mj=None if arrival_range_mj is None else _checked_range(arrival_range_mj),
         )
         self._check_initial_energy()
 
@@ -121,6 +121,12 @@ class Scenario:
         """Without the cached tables, so that equal scenarios pickle alike."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
     def _check_initial_energy(self) -> None:
         energies = zip(self.labels, self.initial_energy_mj.tolist(), self.battery_mj.tolist(), strict=True)
         for label, initial_mj, capacity_mj in energies:
@@ -141,7 +147,7 @@ def default_labels(transmitters: int) -> tuple[str, ...]:
 def _checked_labels(labels: Sequence[str] | None, transmitters: int) -> tuple[str, ...]:
     if labels is None:
         return default_labels(transmitters)
-    names = tuple(str(label).strip() for label in labels)
+    names = tuple(str(label).strip() for label in labels) if isinstance(labels, Iterable) else ()
     if len(names) != transmitters or len(set(names)) != transmitters or not all(names):
         raise InputError(f"labels must be {transmitters} different, non-blank names, one per transmitter.")
     return names
@@ -149,9 +155,18 @@ def _checked_labels(labels: Sequence[str] | None, transmitters: int) -> tuple[st
 
 def _as_floats(name: str, values: ArrayLike) -> Floats:
     try:
-        return np.asarray(values, dtype=np.float64)
+        if not np.iscomplexobj(values):
+            return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold numbers only, in rows of equal length.") from None
+    raise InputError(f"{name} must be real. For complex channel coefficients g, give abs(g) ** 2.")
+
+
+def _checked_range(ends_mj: tuple[float, float]) -> tuple[float, float]:
+    ends = _as_floats("arrival_range_mj", ends_mj)
+    if ends.shape != (2,) or not 0 <= ends[0] <= ends[1] < np.inf:
+        raise InputError(f"arrival_range_mj must be the least and the greatest arrival, not {ends_mj!r}.")
+    return float(ends[0]), float(ends[1])
 
 
 def _checked_array(name: str, values: ArrayLike, shape: tuple[int, ...], labels: tuple[str, ...]) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ehcore.errors import InputError
+from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Floats
 from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS
 from ehcore.model.scenario import Scenario
@@ -41,7 +42,7 @@ class Settings:
                 continue
             check = PARAMETERS[item.name].check
             if item.name == "distance_m":
-                vars(self)[item.name] = tuple(map(check, np.ravel(value).tolist()))
+                vars(self)[item.name] = tuple(map(check, np.array(value, dtype=object).ravel().tolist()))
             else:
                 vars(self)[item.name] = check(value)
         if self.harvest_min_mj > self.harvest_max_mj:
@@ -67,7 +68,8 @@ def generate_scenario(settings: Settings | None = None, realisation: int = 0) ->
 
     Any other setting therefore shows its own effect, and raising K or M extends the same draws.
     """
-    settings = settings or Settings()
+    settings = Settings() if settings is None else settings
+    check_kind("settings", settings, Settings)
     if not isinstance(realisation, int | np.integer) or realisation < 0:
         raise InputError(f"realisation must be a whole number from 0, not {realisation!r}.")
     fading, arrivals = _uniform_draws(settings.seed, realisation, settings.transmitters, settings.slots)

@@ -33,7 +33,9 @@ def can_enumerate(problem: Problem) -> bool:
     if problem.waste_cap_mj < np.inf:
         return can_list_all(problem)
     rows, slots = problem.rows, min(problem.slots, 30)
-    return rows * 2**slots <= _MOST_SUBSETS and (rows - 2) * 3**slots <= _MOST_SPLITS
+    # Among many rows, a leximin comparison makes each split dearer.
+    splits = (rows - 2) * 3**slots * max(rows / 6, 1)
+    return rows * 2**slots <= _MOST_SUBSETS and splits <= _MOST_SPLITS
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The method `minlp`: problem (6) or (19) handed straight to SCIP. It borrows no schedule, cut or bound."""
+"""The method `minlp`: problem (6) or (19) handed straight to SCIP, with no schedule, cut or bound."""
 
 import math
 
@@ -13,6 +13,7 @@ from ehcore.solvers.start import serve_most_transmitters, start
 # Below this signal-to-noise ratio, x − x²/2 + x³/3 bounds log(1 + x) within 1e-9, and SCIP's own
 # logarithm would be lost in its tolerances.
 _FAINT_SNR = 1e-3
+_NOTHING_FOUND = "SCIP found no schedule in time, so this is a simple stand-in."
 
 
 def solve_minlp(run: Run) -> None:
@@ -22,6 +23,7 @@ def solve_minlp(run: Run) -> None:
     if run.bound == 0:
         break_ties(run)
         return
+    run.note(_NOTHING_FOUND)
     model = ScheduleModel(run.problem)
     scale = FULL_SCALE / max(run.value, run.bound / 1000)
     rates = [_add_rate(model, row, scale) for row in range(run.problem.transmitters)]
@@ -40,6 +42,7 @@ def solve_minlp(run: Run) -> None:
         """SCIP's time limit is soft, so the run hears of everything as it happens."""
         if scip.getNSols():
             run.offer(model.owners_in(scip.getBestSol()))
+            run.notes = [note for note in run.notes if note != _NOTHING_FOUND]
 
     scip.attachEventHandlerCallback(hand_in, [SCIP_EVENTTYPE.BESTSOLFOUND])
     status = model.optimise(run, spare_s=min(0.03 * run.seconds_left, 0.3))

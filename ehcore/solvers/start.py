@@ -23,9 +23,11 @@ def serve_most_transmitters(run: Run) -> None:
     """For max-min: match transmitters to slots that they can use. If some go without, the optimum is 0."""
     if run.objective != "min" or run.value > 0:
         return
+    problem = run.problem
+    if problem.transmitters > problem.slots:  # Known even if time runs out during the import.
+        run.tighten(0.0)
     from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
 
-    problem = run.problem
     live, rates = problem.live, problem.peak_rates
     # Serving one more outweighs everything else. After that, the product of the rates counts.
     worth = np.where(live, np.log(np.maximum(rates, 1e-300)) + 1e3 * problem.rows, 0.0)

@@ -27,7 +27,7 @@ class Effect(NamedTuple):
     text: str
     charts: tuple[go.Figure, go.Figure]
     measures: dict[str, float]
-    """The numbers behind the text."""
+    """The numbers behind the text, by which the tests confirm the effect."""
 
 
 def _share(part: float, whole: float) -> float:
@@ -47,6 +47,8 @@ def near_and_far(scenario: Scenario, optimise: Optimise) -> Effect:
         f"carry {number(level.rates[far], 3)}. A far radio can still win slots: someone has to transmit "
         "while the near one recharges."
     )
+    if distances_m[near] == distances_m[far]:
+        text = "No radio is nearer than another here, so only fading and arrivals decide who transmits."
     bars = rate_bars(scenario, {"As placed": best.rates, "All equally near": level.rates})
     measures = {"near": best.rates[near], "far": best.rates[far], "far_if_near": level.rates[far]}
     return Effect(text, (plot_slots(scenario, [best]), bars), measures)
@@ -155,6 +157,8 @@ def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
 
 
 def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
+    uncapped = "" if scenario.max_waste_mj is None else " Both ignore the waste cap, which takes foresight."
+    scenario = replace(scenario, max_waste_mj=None)
     best, online = optimise(scenario, "sum"), solve(scenario, "sum", "online")
     share = _share(online.value, best.value)
     text = (
@@ -162,7 +166,7 @@ def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
         f"The online policy sees only the past and this slot's channels. It gives "
         f"{(online.owners != best.owners).sum()} of the {scenario.slots} slots to another radio and carries "
         f"{number(online.value, 3)}, which is {percent(share)} of the optimum. The rest is the price of not "
-        "knowing the future."
+        f"knowing the future.{uncapped}"
     )
     bars = rate_bars(scenario, {"Optimum": best.rates, "Online": online.rates})
     return Effect(text, (plot_slots(scenario, [best, online]), bars), {"share": share})

@@ -6,7 +6,11 @@ from ehcore.model.scenario import Scenario
 
 
 def excerpt(scenario: Scenario, transmitters: int, slots: int) -> Scenario:
-    """At most that many of the first transmitters and slots. Each pilot costs what it did before."""
+    """At most that many of the first transmitters and slots. Each pilot costs what it did before.
+
+    A waste cap speaks of the whole network and horizon, so a part has none.
+    """
+    is_whole = transmitters >= scenario.transmitters and slots >= scenario.slots
     kept = slice(transmitters)
     return replace(
         scenario,
@@ -15,6 +19,7 @@ def excerpt(scenario: Scenario, transmitters: int, slots: int) -> Scenario:
         distance_m=scenario.distance_m[kept],
         initial_energy_mj=scenario.initial_energy_mj[kept],
         battery_mj=scenario.battery_mj[kept],
+        max_waste_mj=scenario.max_waste_mj if is_whole else None,
         labels=scenario.labels[kept],
         pilot_mw=scenario.pilot_mw * min(transmitters / scenario.transmitters, 1.0),
     )

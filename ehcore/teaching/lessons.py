@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ehcore.model.arguments import Cancel
 from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings
-from ehcore.solving import Cancel, solve
+from ehcore.solving import solve
 from ehcore.teaching import effects
 from ehcore.wording import verdict
 

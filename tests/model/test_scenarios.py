@@ -53,6 +53,11 @@ def test_the_evaluator_on_a_case_worked_by_hand():
         ({"battery_mj": 1}, "initial_energy_mj of Tx1 is 2 mJ, more than its battery_mj of 1"),
         ({"pilot_mw": 5}, "too little for the pilots, which take 2.5 mJ"),
         ({"labels": ["a", "a"]}, "labels must be 2 different"),
+        ({"labels": 5}, "labels must be 2 different"),
+        ({"fading_gain": np.full((2, 2), 1j)}, "fading_gain must be real"),
+        ({"max_waste_mj": np.ones(2)}, "max_waste_mj must be a number"),
+        ({"allow_idle": np.ones(2)}, "allow_idle must be true or false"),
+        ({"arrival_range_mj": (0, np.nan)}, "arrival_range_mj must be"),
     ],
 )
 def test_a_bad_scenario_names_the_cause_and_the_place(change, message):

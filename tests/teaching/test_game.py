@@ -35,6 +35,11 @@ def test_an_excerpt_starts_with_the_same_charges():
     assert (part.snr_per_mw == whole.snr_per_mw[:2, :5]).all()
 
 
+def test_only_the_whole_scenario_keeps_the_waste_cap():
+    whole = ehcore.generate_scenario(ehcore.Settings(transmitters=8, slots=4, max_waste_mj=3))
+    assert (excerpt(whole, 3, 4).max_waste_mj, excerpt(whole, 8, 4).max_waste_mj) == (None, 3)
+
+
 @pytest.mark.parametrize("objective", ["sum", "min"])
 def test_both_kinds_of_cut_bracket_the_optimum_and_the_tight_ones_end_sooner(objective):
     scenario = ehcore.generate_scenario(ehcore.Settings(slots=4))

@@ -38,7 +38,7 @@ def test_the_explanation_quotes_the_true_optimum():
 @pytest.mark.parametrize("key", LESSONS)
 @pytest.mark.parametrize("seed", range(8))
 def test_a_lesson_still_reads_well_wherever_the_sliders_are(key, seed):
-    words = explain(key, oracle.awkward_scenario(seed, devices=False), 10).text.replace(",", " ").split()
+    words = explain(key, oracle.awkward_scenario(seed), 10).text.replace(",", " ").split()
     assert not {"nan", "inf", "nan%", "inf%"} & {word.rstrip(".") for word in words}
 
 

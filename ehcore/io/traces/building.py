@@ -9,6 +9,7 @@ from ehcore.io.notices import OnNotice, deliver
 from ehcore.io.traces.findings import counted
 from ehcore.io.traces.trace import Trace, unmeasured_slots
 from ehcore.io.traces.units import Kind
+from ehcore.model.arguments import check_kind
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings, generate_scenario
 
@@ -23,8 +24,7 @@ def scenario_from_traces(
     `harvest` and `channel` each take one trace for all transmitters, or a list with one per transmitter.
     Where there is None, the values are those that `generate_scenario(settings)` draws.
     """
-    if not isinstance(settings, Settings):
-        raise InputError(f"settings must be an ehcore.Settings, not {type(settings).__name__}.")
+    check_kind("settings", settings, Settings)
     drawn = generate_scenario(settings)
     grids = {"harvest": drawn.harvest_mj.copy(), "channel": drawn.fading_gain.copy()}
     distances_m = drawn.distance_m.copy()
