@@ -11,7 +11,7 @@ if (home := str(Path(__file__).resolve().parents[1])) not in sys.path:
 
 from dashboard.controls.sidebar import show_sidebar
 from dashboard.controls.state import current
-from dashboard.display import plain, show_error
+from dashboard.display import plain, show_setting_error
 from dashboard.views import experiments, game, lessons, schedule, stepper, traces
 from dashboard.waiting import viewer
 from dashboard.work.jobs import QUICK
@@ -41,5 +41,5 @@ viewer().begin_run()
 try:
     page.run()
 except EhcoreError as error:
-    show_error(str(error))
+    show_setting_error(error)
 viewer().end_run()

@@ -7,12 +7,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective
 from ehcore.wording import OBJECTIVE_TITLES
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into links, emoji and arrows even when they are escaped. A word joiner splits them.
 _SHORTHAND = re.compile(r"(:(?=[\w/+-])|www(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==))", re.IGNORECASE)
+_SETTING_NAME = re.compile("|".join(rf"\b{name}\b(?!=)" for name in PARAMETERS if "_" in name))
 _CHART_CONFIG = {
     "displaylogo": False,
     "modeBarButtonsToRemove": [
@@ -34,6 +36,11 @@ def plain(text: str) -> str:
 
 def show_error(message: str) -> None:
     st.error(plain(message), icon=":material/error:")
+
+
+def show_setting_error(error: Exception) -> None:
+    """The engine names a setting as Python and files do. Here it goes by its label on the page."""
+    show_error(_SETTING_NAME.sub(lambda name: f"“{PARAMETERS[name[0]].label}”", str(error)))
 
 
 def show_notes(notes: Iterable[str]) -> None:

@@ -9,10 +9,10 @@ import streamlit as st
 from streamlit import config, runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dashboard.display import show_error
+from dashboard.display import show_error, show_setting_error
 from dashboard.work.jobs import QUICK, Job, Viewer
 from dashboard.work.lanes import Lane
-from ehcore.errors import InputError
+from ehcore.errors import InfeasibleError, InputError
 from ehcore.model.result import Progress
 from ehcore.warm_up import FIRST_START_NOTICE, is_compiled
 from ehcore.wording import number, percent
@@ -62,6 +62,8 @@ def outcome_of(job: Job, doing: str, time_limit_s: float | None = None) -> Any:
         return job.result()
     if job.was_stopped:
         st.info("Stopped before there was anything to show.")
+    elif isinstance(error, InfeasibleError):
+        show_setting_error(error)
     else:
         show_error(str(error))
     if not isinstance(error, InputError):

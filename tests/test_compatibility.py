@@ -144,3 +144,8 @@ def test_a_saved_link_opens_the_same_numbers():
 @pytest.mark.parametrize("key", ["near-far", "fairness", "saving", "estimate", "crowd", "battery", "future"])
 def test_a_link_to_a_lesson_still_opens(key):
     assert from_link({"lesson": key})[1] == []
+
+
+@pytest.mark.parametrize("key", ["figures", "claims", "sweep", "frontier"])
+def test_a_link_to_an_experiment_still_opens(key):
+    assert from_link({"experiment": key})[1] == []

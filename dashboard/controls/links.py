@@ -12,6 +12,12 @@ _KEYS = {name: LIMITS[name].short_name if name in LIMITS else name for name in D
     "allow_idle": "idle"
 }
 _LONGEST_QUOTE = 40
+EXPERIMENTS = {
+    "figures": "The paper's figures",
+    "claims": "The paper's claims",
+    "sweep": "Your own sweep",
+    "frontier": "The price of fairness",
+}
 
 
 def to_link(values: Mapping[str, Any]) -> dict[str, str]:
@@ -29,8 +35,9 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     values, notices = dict(DEFAULTS), []
     if query.get("lesson") in LESSONS:
         values |= values_of(LESSONS[query["lesson"]].settings)
-    elif "lesson" in query:
-        notices.append(f"The link names an unknown lesson, {query['lesson'][:_LONGEST_QUOTE]!r}.")
+    for key, known in (("lesson", LESSONS), ("experiment", EXPERIMENTS)):
+        if key in query and query[key] not in known:
+            notices.append(f"The link names an unknown {key}, {query[key][:_LONGEST_QUOTE]!r}.")
     before = dict(values)
     for name, key in _KEYS.items():
         try:
@@ -47,7 +54,7 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     if values["harvest_min_mj"] > values["harvest_max_mj"]:
         notices.append("The link's arrivals were ignored: harvest-min is above harvest-max.")
         values |= {name: before[name] for name in ("harvest_min_mj", "harvest_max_mj")}
-    if unknown := sorted(query.keys() - _KEYS.values() - {"lesson"}):
+    if unknown := sorted(query.keys() - _KEYS.values() - {"lesson", "experiment"}):
         notices.append(
             f"The link's {', '.join(unknown)[:_LONGEST_QUOTE]} was ignored: there is no such setting."
         )

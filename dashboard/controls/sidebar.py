@@ -33,6 +33,11 @@ def _reset(state: State) -> None:
 
 def _random_controls(state: State) -> None:
     values = state.values
+    with st.container():
+        if file := state.last_file:
+            st.button(
+                f"Back to {plain(file.name)}", on_click=setattr, args=(state, "file", file), width="stretch"
+            )
     for name in ("transmitters", "slots", "path_loss_exponent", "slot_s", "epsilon"):
         slider(name, name, values[name], partial(state.change, name))
 
@@ -64,7 +69,7 @@ def _file_controls(state: State, file: OpenFile) -> None:
         f"Using **{plain(file.name)}**: {size}. Its distances, channels and arrivals are fixed. "
         "The controls below start at its values, and still apply."
     )
-    st.button("Back to random scenarios", on_click=setattr, args=(state, "file", None), width="stretch")
+    st.button("Back to random scenarios", on_click=state.put_file_aside, width="stretch")
     values = file.values
     for name in ("path_loss_exponent", "epsilon"):
         slider(name, f"file-{name}", values[name], partial(state.change, name))

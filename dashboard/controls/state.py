@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import numpy as np
 import streamlit as st
 
-from dashboard.controls.links import from_link, to_link
+from dashboard.controls.links import EXPERIMENTS, from_link, to_link
 from dashboard.controls.ranges import DEFAULTS, values_of
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings, generate_scenario
@@ -46,7 +46,10 @@ class OpenFile:
 class State:
     values: dict[str, Any] = field(default_factory=lambda: dict(DEFAULTS))
     file: OpenFile | None = None
+    last_file: OpenFile | None = None
+    """The file that a lesson or a random scenario took the place of."""
     lesson: str | None = None
+    experiment: str | None = None
     notices: list[str] = field(default_factory=list)
     """About the link that was opened. They stay until a setting changes."""
     _written: dict[str, str] | None = None
@@ -78,8 +81,12 @@ class State:
             self.values["distance_m"] = self._distances_for(value)
         self.values[name] = value
 
+    def put_file_aside(self) -> None:
+        self.file, self.last_file = None, self.file or self.last_file
+
     def start_lesson(self, key: str) -> None:
-        self.lesson, self.file, self.notices = key, None, []
+        self.put_file_aside()
+        self.lesson, self.notices = key, []
         self.values |= values_of(LESSONS[key].settings)
 
     def sync_with_address(self) -> None:
@@ -89,12 +96,14 @@ class State:
         if self._written is None or (is_untouched and address and address != self._written):
             self.values, self.notices = from_link(address)
             self.lesson = address.get("lesson") if address.get("lesson") in LESSONS else None
+            self.experiment = address["experiment"] if address.get("experiment") in EXPERIMENTS else None
         self._written = self._address()
         if address != self._written:
             st.query_params.from_dict(self._written)
 
     def _address(self) -> dict[str, str]:
-        return to_link(self.values) | ({"lesson": self.lesson} if self.lesson else {})
+        choices = {"lesson": self.lesson, "experiment": self.experiment}
+        return to_link(self.values) | {key: choice for key, choice in choices.items() if choice}
 
     def _distances_for(self, transmitters: int) -> tuple[float, ...]:
         """Evenly spread distances stay evenly spread. Chosen ones stay as they are."""

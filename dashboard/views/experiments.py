@@ -4,8 +4,10 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.controls.links import EXPERIMENTS
 from dashboard.controls.state import current
-from dashboard.display import choose, download, show_chart, show_table
+from dashboard.controls.widgets import bound_to
+from dashboard.display import download, show_chart, show_table
 from dashboard.solved import first_comparison
 from dashboard.views import figures, sweeps
 from dashboard.waiting import outcome
@@ -22,13 +24,24 @@ _MOST_QUICK_SCHEDULES = 5_000
 
 def show() -> None:
     BATCHES.open()
+    state = current()
     views = {
-        "The paper's figures": figures.show,
-        "The paper's claims": _show_claims,
-        "Your own sweep": sweeps.show,
-        "The price of fairness": _show_frontier,
+        "figures": figures.show,
+        "claims": _show_claims,
+        "sweep": sweeps.show,
+        "frontier": _show_frontier,
     }
-    views[choose("Experiment", views, "experiment")]()
+    chosen = state.experiment or "figures"
+    binding = bound_to("experiment", chosen, partial(setattr, state, "experiment"))
+    st.segmented_control(
+        "Experiment",
+        views,
+        required=True,
+        format_func=EXPERIMENTS.__getitem__,
+        label_visibility="collapsed",
+        **binding,
+    )
+    views[chosen]()
 
 
 def _show_claims() -> None:

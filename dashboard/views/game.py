@@ -11,7 +11,7 @@ from dashboard.controls.state import current
 from dashboard.display import choose_objective, plain, show_chart
 from dashboard.waiting import outcome
 from dashboard.work import calls
-from dashboard.work.jobs import QUICK, digest
+from dashboard.work.jobs import QUICK
 from ehcore.model.arrays import Ints
 from ehcore.model.result import NOBODY, Objective, Result
 from ehcore.model.scenario import Scenario
@@ -29,14 +29,15 @@ _TIME_LIMIT_S = 1.0
 
 @dataclass
 class _Round:
-    key: bytes
+    board: tuple[int, int, bool]
+    """Transmitters, slots, and whether slots may be empty. Moves outlast any other change."""
     owners: Ints
-    wants_hint: bool = False
+    hinted: Objective | None = None
     is_revealed: bool = False
 
     def give(self, slot: int, row: int, may_idle: bool) -> None:
         self.owners[slot] = NOBODY if may_idle and self.owners[slot] == row else row
-        self.wants_hint = False
+        self.hinted = None
 
 
 def show() -> None:
@@ -57,14 +58,14 @@ def show() -> None:
         best = outcome(QUICK, partial(calls.solve, scenario, objective, "auto", _TIME_LIMIT_S), "Solving")
     if not best:
         return
-    game = st.session_state.get("game")
-    if game is None or game.key != digest(scenario):
-        game = st.session_state["game"] = _Round(digest(scenario), np.zeros(scenario.slots, np.int64))
+    game, board = st.session_state.get("game"), (scenario.transmitters, scenario.slots, scenario.allow_idle)
+    if game is None or game.board != board:
+        game = st.session_state["game"] = _Round(board, np.zeros(scenario.slots, np.int64))
     _board(scenario, game)
     mine = play(scenario, game.owners, objective)
     _score(scenario, game, mine, best)
     with st.container():
-        if game.wants_hint:
+        if game.hinted == objective:
             st.info(_hint(scenario, game.owners, objective, mine, best), icon=":material/lightbulb:")
         if game.is_revealed:
             show_chart(plot_slots(scenario, [mine, best]), "game-slots")
@@ -112,7 +113,7 @@ def _score(scenario: Scenario, game: _Round, mine: Result, best: Result) -> None
         # Rounded down, so that 100% means the optimum.
         shown = "over the cap" if excess_mj else f"{math.floor(1000 * share + 1e-3) / 10:.1f}%"
         st.metric("Of the optimum", shown, help=f"The solver's answer is {verdict(best)}.", width="content")
-        st.button("Hint", on_click=setattr, args=(game, "wants_hint", True))
+        st.button("Hint", on_click=setattr, args=(game, "hinted", mine.objective))
         label = "Hide the answer" if game.is_revealed else "Reveal the answer"
         st.button(label, on_click=setattr, args=(game, "is_revealed", not game.is_revealed))
         st.button("Start again", on_click=st.session_state.pop, args=("game", None), type="tertiary")

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dashboard.controls.state import current
-from dashboard.display import choose, show_chart, show_error, show_notes, show_table
+from dashboard.display import choose, show_chart, show_notes, show_setting_error, show_table
 from dashboard.solved import first_comparison, refined
 from dashboard.views import cross_check, files
 from ehcore.comparison import Comparison
@@ -24,6 +24,7 @@ _MEANINGS = {
     "min": "The minimum rate is the data of the worst-served radio. Maximising it is called max-min.",
 }
 _PROOF = "The solver proves a bound that no schedule can pass. The gap is how far this schedule is below it."
+_TRY_AUTO = "For a smaller gap, and often a proof, choose the solver auto under Solver and charts."
 
 
 def show() -> None:
@@ -38,7 +39,7 @@ def show() -> None:
         try:
             comparison = None if files.read_upload(state) else first_comparison(state, state.scenario)
         except InputError as error:
-            show_error(str(error))
+            show_setting_error(error)
         if comparison:
             comparison = refined(state, comparison, may_start=not cross_check.is_at_work(state, comparison))
     if comparison:
@@ -87,7 +88,8 @@ def _show_comparison(comparison: Comparison) -> None:
             side_by_side("fairness", plot_fairness)
             show_table(readable_table(everything))
     st.markdown(POLICY_TERMS)
-    show_notes(comparison.notes)
+    is_open = any(each.status != "optimal" and each.method != "auto" for each in comparison.optima.values())
+    show_notes([*comparison.notes, *[_TRY_AUTO] * is_open])
 
 
 def _headline(comparison: Comparison, objective: Objective) -> None:

@@ -66,7 +66,10 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
     step = steps[index - 1]
     with left:
         show_chart(plot_iteration(scenario, step), "iteration")
-        show_chart(plot_bounds({name: each.iterations for name, each in results.items()}, index), "bounds")
+        runs = {name: each.iterations for name, each in results.items()}
+        # The paper's bounds are far off the tight ones' scale, so they are compared on the paper's.
+        runs = {TIGHT: steps} if variant == TIGHT else runs
+        show_chart(plot_bounds(runs, variant, index), "bounds")
     with right:
         _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)
         counts = (

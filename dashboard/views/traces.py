@@ -22,6 +22,7 @@ from ehcore.plots.traces import slots_figure
 
 _MOST_READINGS = 32
 _RANDOM = "Random"
+_OTHER_SETTINGS = "The boxes above replace the sidebar's K, M, τ and battery. Its other settings still apply."
 
 
 def show() -> None:
@@ -112,7 +113,7 @@ def _show_builder(state: State, traces: dict[str, Trace]) -> None:
     harvests, channels = map(list, zip(*chosen, strict=True))
     scenario = scenario_from_traces(settings, harvest=harvests, channel=channels, on_notice=notices.append)
     show_chart(slots_figure(used[0], slot_s, slots), "trace-slots")
-    show_notes([*notices, "Noise, initial energy, the seed and the other settings are the sidebar's."])
+    show_notes([*notices, _OTHER_SETTINGS])
     _offer(state, scenario, notices)
 
 

@@ -45,7 +45,7 @@ def find_header(table: Table) -> Header:
     if row is None:
         raise InputError(
             f"{table.name} has no header row with the columns {', '.join(REQUIRED)}. "
-            "If it holds raw measurements, import it as a trace."
+            "Raw measurements go to ehcore trace, or to the dashboard's page Your data."
         )
     number, cells = row
     indices: dict[str, int] = {}

@@ -15,8 +15,8 @@ from ehcore.wording import number
 _COLOURS = ("#4F5BD5", "#D55E00")
 
 
-def plot_bounds(runs: Mapping[str, Sequence[Iteration]], current: int) -> go.Figure:
-    """Both bounds of each named run, with iteration number `current` marked."""
+def plot_bounds(runs: Mapping[str, Sequence[Iteration]], shown: str, current: int) -> go.Figure:
+    """Both bounds of each named run. The scale fits the run `shown`, whose `current` iteration is marked."""
     traces: list[Spec] = []
     for (name, steps), colour in zip(runs.items(), _COLOURS, strict=False):
         sides = (
@@ -40,22 +40,19 @@ def plot_bounds(runs: Mapping[str, Sequence[Iteration]], current: int) -> go.Fig
                     **style,
                 }
             )
-    values = [bound for trace in traces for bound in trace["y"]]
-    is_wide = min(values) > 0 and max(values) > 10 * min(values)
-    y_axis = (
-        {
-            "title": "bit/Hz (log scale)",
-            "type": "log",
-            "dtick": "D2" if max(values) < 1000 * min(values) else 1,
-            "minorloglabels": "complete",
-        }
-        if is_wide
-        else {"title": "bit/Hz"}
-    )
-    x_axis = slot_axis(0.5, max(map(len, runs.values())) + 0.5, "Iteration")
+    y_axis = _bounds_axis(runs[shown][0].lower_bound, runs[shown][0].upper_bound)
+    x_axis = slot_axis(0.5, len(runs[shown]) + 0.5, "Iteration")
     marker = {"type": "rect", "x0": current - 0.4, "x1": current + 0.4, "y0": 0, "y1": 1, "yref": "paper"}
     marker |= {"fillcolor": translucent(NEUTRAL, 0.25), "line": {"width": 0}, "layer": "below"}
     return figure_from(traces, plain_layout(270, x_axis, y_axis | GRID) | {"shapes": [marker]})
+
+
+def _bounds_axis(lowest: float, highest: float) -> Spec:
+    if 0 < 10 * lowest < highest:
+        ticks = {"dtick": "D2" if highest < 1000 * lowest else 1, "minorloglabels": "complete"}
+        return {"title": "bit/Hz (log scale)", "type": "log", **ticks}
+    margin = 0.15 * ((highest - lowest) or highest or 1.0)
+    return {"title": "bit/Hz", "range": [lowest - margin, highest + margin]}
 
 
 def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:

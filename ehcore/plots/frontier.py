@@ -13,7 +13,7 @@ _HOVER = "Minimum rate %{x:.4g}, sum-rate %{y:.4g} bit/Hz<br>%{fullData.name}<ex
 
 def plot_frontier(frontier: Frontier, results: Sequence[Result] = ()) -> go.Figure:
     """The frontier is a staircase, since nothing between two schedules can be had."""
-    figure, points = new_figure(480), frontier.table
+    figure, points = new_figure(560), frontier.table
     figure.add_scatter(
         x=points["min_rate"].tolist(),
         y=points["sum_rate"].tolist(),

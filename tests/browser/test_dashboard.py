@@ -132,6 +132,10 @@ def test_the_game_can_be_won(visit):
         box.click()
         expect(box).to_have_attribute("kind", "primary")
     expect(page.get_by_text("You have matched the solver")).to_be_visible()
+    page.get_by_role("slider", name="Slot length").press("ArrowRight")
+    longer = generated(slots=4, slot_s=1.1)
+    kept = sum(oracle.row_rate(longer, row, [owner == row for owner in best]) for row in range(2))
+    expect(page.get_by_test_id("stMetricValue").first).to_have_text(f"{kept:#.4g} bit/Hz")
     press(page, "Reveal the answer")
     expect(page.locator(".st-key-chart-game-slots")).to_contain_text("Optimum")
 

@@ -1,5 +1,6 @@
 """The pages, without a browser. Values come from brute force, or from tests/data/expected.csv."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,12 @@ import ehcore
 
 ROOT = Path(__file__).parents[2]
 PAPER = (ROOT / "tests" / "data" / "paper-2x4.csv").read_bytes()
+
+
+@pytest.fixture(autouse=True)
+def keep_main_module(monkeypatch):
+    """Streamlit leaves its script as `__main__`, which a process started by a later test would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def opened(**query):
@@ -99,8 +106,8 @@ def test_the_cross_check_agrees():
     ("query", "cause"),
     [
         ({"max-waste": "0"}, "least waste possible"),
-        ({"battery": "1"}, "more than"),
-        ({"pilot": "50"}, "pilot"),
+        ({"battery": "1"}, "more than its “Battery capacity”"),
+        ({"pilot": "50"}, "Pilot power"),
     ],
 )
 def test_impossible_settings_give_one_message_and_are_kept(query, cause):
@@ -116,6 +123,7 @@ def test_a_file_replaces_the_sliders_until_the_user_goes_back():
     assert "slots" not in [slider.key for slider in app.slider]
     assert headline(opened(M="5")) == optima(slots=5), "Another viewer must not see the file."
     assert headline(press(app, "Back to random scenarios")) == optima(slots=5)
+    assert headline(press(app, r"Back to paper\.csv")) == [27.14, 12.53]
 
 
 def test_a_failed_upload_names_the_place_and_loses_nothing():
@@ -135,14 +143,14 @@ def test_a_figure_can_be_changed():
 
 
 def test_a_sweep_runs_and_gives_its_command():
-    app = page("experiments").segmented_control(key="experiment").set_value("Your own sweep").run()
+    app = page("experiments").segmented_control(key="experiment").set_value("sweep").run()
     press(app.number_input(key="realisations").set_value(5).run(), "Run the sweep")
     assert len(app.get("plotly_chart")) == 1
     assert app.code[0].value.startswith("ehcore sweep")
 
 
 def test_the_frontier_is_exact_for_the_default_scenario():
-    app = page("experiments").segmented_control(key="experiment").set_value("The price of fairness").run()
+    app = page("experiments").segmented_control(key="experiment").set_value("frontier").run()
     rates = oracle.feasible_rates(ehcore.generate_scenario())
     price = 1 - rates[rates.min(axis=1).argmax()].sum() / rates.sum(axis=1).max()
     assert any(

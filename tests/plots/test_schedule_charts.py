@@ -51,7 +51,8 @@ def test_the_lesson_charts(key):
 def test_the_solver_charts():
     scenario = generated(slots=3)
     results = walk_through(scenario, "sum", 60)
-    assert_valid(plot_bounds({name: result.iterations for name, result in results.items()}, 1))
+    runs = {name: result.iterations for name, result in results.items()}
+    assert_valid(*(plot_bounds(runs, name, 1) for name in runs))
     for result in results.values():
         assert_valid(plot_iteration(scenario, result.iterations[0]), plot_water_filling(scenario, result))
 

@@ -69,7 +69,7 @@ def _integrate(trace: Trace, levels: Floats, slot_s: float, slots: int) -> tuple
         raise InputError(
             f"{trace.name} lasts {duration_text(trace.duration_s)}{after}, enough for "
             f"{counted(covered, 'slot')} of {duration_text(slot_s)} but not for {slots:,}. "
-            f"Use fewer or shorter slots{', or a smaller offset' if after else ''}."
+            f"Use {'fewer or ' if covered else ''}shorter slots{', or a smaller offset' if after else ''}."
         )
     edges_s = trace._edges_s - trace.offset_s
     bounds_s = np.minimum(np.arange(slots + 1) * slot_s, edges_s[-1])
