@@ -9,7 +9,7 @@ run: .venv/has-ehcore
 # The kernels are compiled first, so that the test processes do not each compile them.
 test: .venv/has-tools
 	$(BIN)/python -c "import ehcore; ehcore.solve(ehcore.generate_scenario())"
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/has-tools
 	$(BIN)/ruff check . .ci
