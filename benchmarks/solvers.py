@@ -94,7 +94,10 @@ def side_by_side(seed: int) -> None:
     print(
         f"\nauto against minlp: {mean(ratios):,.0f} times faster (geometric mean), at least {min(ratios):.1f}"
     )
-    print(f"With 5 mJ batteries: {mean(battery_ratios):.2f} × the time, at most {max(battery_ratios):.1f}")
+    print(
+        f"With 5 mJ batteries: {mean(battery_ratios):.2f} × the time, at most {max(battery_ratios):.1f};",
+        f"over 3 × in {sum(ratio > 3 for ratio in battery_ratios)} of {len(battery_ratios)} cases",
+    )
 
 
 def start_up() -> None:

@@ -15,6 +15,7 @@ from ehcore.solvers.run import Run
 from ehcore.solvers.waterfill import Filling, water_fill
 
 _SHARE_STEP = 2.0**-24
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,12 @@ class Relaxation:
         self.best = self._certificate(self._mean)
         run.tighten(self.best.bound)
 
-    @property
-    def owners(self) -> Ints:
-        return self.shares.argmax(axis=0)
+    def offer_schedule(self) -> Ints:
+        """Round the shares in two ways, and return the better. The largest share can starve a row whose
+        shares are all small, so the slots are also dealt out in proportion."""
+        evenly_spread = np.arange(self._problem.slots) * _GOLDEN_RATIO % 1
+        dealt = (self.shares.cumsum(axis=0)[:-1] < evenly_spread).sum(axis=0)
+        return max(self.shares.argmax(axis=0), dealt, key=self._run.offer)
 
     def improve(self, passes: int) -> None:
         for _ in range(passes):
@@ -67,7 +71,7 @@ class Relaxation:
             self._run.tighten(self.best.bound)
             # A large problem may run out of time here, so it hands in a schedule now and then.
             if self._problem.floor_mj.size > 10_000 and self._passes % 8 == 1:
-                self._run.offer(self.owners)
+                self.offer_schedule()
 
     def _pass(self) -> None:
         self._passes += 1

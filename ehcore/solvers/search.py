@@ -61,7 +61,7 @@ def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: 
     problem, guide, stake = run.problem, relaxation.best, relaxation.stake
     styles = (_MODEST, _HOT) if problem.slots <= _FEW_SLOTS_EACH * problem.rows else (_COOL, _HOT, _MILD)
     style = styles[round_number % len(styles)]
-    run.offer(relaxation.owners)
+    rounded = relaxation.offer_schedule()
     shortfall_weights = np.zeros(problem.rows)
     if run.objective == "min":
         shortfall_weights[: problem.transmitters] = 0.5 / problem.transmitters
@@ -77,7 +77,7 @@ def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: 
         waste_penalty=2 * guide.waste_price + stake / max(float(problem.harvest_mj.mean()), 1e-300),
         wishes=_wishes(np.exp(-np.minimum(guide.regrets / (_WISH_SPREAD * stake), 8))),
     )
-    start = run.best_owners if round_number else relaxation.owners
+    start = run.best_owners if round_number else rounded
     run.offer(_walk_from(run, start, plan, seed=round_number))
 
 

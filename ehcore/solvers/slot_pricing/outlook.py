@@ -17,7 +17,7 @@ from ehcore.solvers.waterfill import water_fill
 
 MEMORY = 4
 """How many of the latest decisions the table tells apart."""
-_GRID_SIZE = 40
+_GRID_SIZE, _FINEST_GRID_SIZE = 40, 100
 _SAMPLES = 24
 
 
@@ -43,8 +43,10 @@ def make_grids(problem: Problem, shares: Floats) -> list[PriceGrid]:
         samples.append(water_fill(problem, nearby.astype(np.float64)).prices)
     grids = []
     for row, seen in enumerate(np.concatenate(samples, axis=1)):
-        seen = np.unique(seen)
-        prices = np.unique(seen[np.linspace(0, len(seen) - 1, _GRID_SIZE).round().astype(int)])
+        seen, size = np.unique(seen), _GRID_SIZE
+        if problem.capacity_mj[row] < np.inf:  # A small battery gives nearly every slot a price of its own.
+            size = min(max(problem.slots, _GRID_SIZE), _FINEST_GRID_SIZE)
+        prices = np.unique(seen[np.linspace(0, len(seen) - 1, size).round().astype(int)])
         profits = slot_profits(problem.floor_mj[row, :, None], problem.ceiling_mj[row, :-1, None], prices)
         grids.append(PriceGrid(prices, profits, problem.harvest_mj[row], problem.ceiling_mj[row]))
     return grids
