@@ -49,7 +49,9 @@ def save_scaling_plot(path: Path | None, seed: int) -> None:
             y=linear, name="Linear", mode="lines", line={"color": "grey", "dash": "dot"}, **shared
         )
         figure.add_scatter(y=values, name="Measured", line={"color": "#0072B2"}, **shared)
-    figure.update_xaxes(type="log", dtick=1, title="K × M").update_yaxes(type="log", dtick="D2")
+    figure.update_xaxes(type="log", dtick=1, title="K × M").update_yaxes(
+        type="log", dtick="D2", minorloglabels="complete"
+    )
     figure.update_layout(template="simple_white", height=340, margin={"t": 40, "b": 40})
     if path:
         with sync_playwright() as playwright:

@@ -15,7 +15,7 @@ from ehcore.solvers.search import break_ties
 from ehcore.solvers.slot_pricing.prover import Prover
 from ehcore.solvers.start import start
 
-FIRST_START_NOTICE = "First start: compiling the solver. This takes up to 20 seconds, once."
+FIRST_START_NOTICE = "First start: compiling the solver. This takes about 20 seconds, once."
 _MARKER = CACHE_FOLDER / "complete"
 
 
@@ -28,7 +28,7 @@ def load_kernels() -> None:
     """Call each kernel once, so that no time limit is spent on compiling."""
     if not is_compiled():
         logging.getLogger("ehcore").warning(FIRST_START_NOTICE)
-    scenario = generate_scenario(Settings(transmitters=3, slots=6))
+    scenario = generate_scenario(Settings(transmitters=3, slots=5))
     for name in ("auto", "ju-zhang", "kang", "online"):
         pkgutil.resolve_name(METHODS[name].entry)(Run(scenario, "sum", math.inf, 0.0))
     pkgutil.resolve_name(METHODS["auto"].entry)(Run(generate_scenario(), "sum", math.inf, 0.0))
