@@ -73,7 +73,7 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
     with right:
         _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)
         counts = (
-            f"{name}: **{len(each.iterations)}** iterations, {verdict(each)}."
+            f"{name}: {verdict(each)} after iteration **{len(each.iterations)}**."
             for name, each in results.items()
         )
         st.markdown("  \n".join(counts))
