@@ -114,14 +114,14 @@ def _study(options: argparse.Namespace) -> "Study":
 
 def _checkpoint(options: argparse.Namespace, command: str) -> Path:
     """Beside the output, or in the user's cache. Its name keeps different sweeps apart."""
+    from ehcore.io.writing import check_destination
+
     name = f"sweep-{hashlib.sha256(command.encode()).hexdigest()[:12]}.partial"
     outputs = [Path(path) for path in (options.out, options.summary, options.html) if path is not None]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise InputError("--out, --summary and --html need different files.")
     for path in outputs:  # Better said now than after an hour of work.
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise InputError(f"Cannot write {path}: {cause}.")
+        check_destination(path)
     if outputs and (outputs[0].is_file() or not outputs[0].exists()):
         return outputs[0].with_name(name)
     folder = platformdirs.user_cache_path("ehcore")

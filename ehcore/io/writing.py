@@ -52,11 +52,23 @@ def _text_cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
+def check_destination(path: Path) -> None:
+    """Raise now what `write_atomically` would be sure to raise after long work."""
+    _refuse_workbook(path)
+    if path.is_dir() or not path.parent.is_dir():
+        cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+        raise InputError(f"Cannot write {path}: {cause}.")
+
+
+def _refuse_workbook(path: Path) -> None:
+    if path.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"Cannot write {path}: ehcore writes CSV, which spreadsheets open. End it in .csv.")
+
+
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole. Raises InputError."""
     given = Path(path)
-    if given.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(f"Cannot write {given}: ehcore writes CSV, which spreadsheets open. End it in .csv.")
+    _refuse_workbook(given)
     try:
         if given.exists() and not given.is_file():  # A device or a pipe cannot be replaced.
             given.write_bytes(data)

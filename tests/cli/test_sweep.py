@@ -81,3 +81,10 @@ def test_bad_input_is_one_message_and_leaves_nothing_behind(tmp_path, capsys, ar
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_workbook_name_is_refused_before_any_solving(tmp_path, capsys):
+    assert main(["sweep", "-N", "5", "-M", "3", "--out", str(tmp_path / "rows.xlsx")]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, "ehcore writes CSV" in printed.err) == ("", True)
+    assert not list(tmp_path.iterdir()), "A checkpoint means that solving had begun."
