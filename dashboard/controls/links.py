@@ -18,6 +18,12 @@ EXPERIMENTS = {
     "sweep": "Your own sweep",
     "frontier": "The price of fairness",
 }
+_CHOICES = {"lesson": LESSONS.keys(), "experiment": EXPERIMENTS.keys()}
+
+
+def choice_in(query: Mapping[str, str], key: str) -> str | None:
+    """The lesson or the experiment that a link names, if it is a known one."""
+    return query[key] if query.get(key) in _CHOICES[key] else None
 
 
 def to_link(values: Mapping[str, Any]) -> dict[str, str]:
@@ -33,10 +39,10 @@ def _as_text(value: object) -> str:
 def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     """Every setting, and a notice for each part of the link that had to be ignored."""
     values, notices = dict(DEFAULTS), []
-    if query.get("lesson") in LESSONS:
-        values |= values_of(LESSONS[query["lesson"]].settings)
-    for key, known in (("lesson", LESSONS), ("experiment", EXPERIMENTS)):
-        if key in query and query[key] not in known:
+    if lesson := choice_in(query, "lesson"):
+        values |= values_of(LESSONS[lesson].settings)
+    for key in _CHOICES:
+        if key in query and not choice_in(query, key):
             notices.append(f"The link names an unknown {key}, {query[key][:_LONGEST_QUOTE]!r}.")
     before = dict(values)
     for name, key in _KEYS.items():
@@ -54,7 +60,7 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     if values["harvest_min_mj"] > values["harvest_max_mj"]:
         notices.append("The link's arrivals were ignored: harvest-min is above harvest-max.")
         values |= {name: before[name] for name in ("harvest_min_mj", "harvest_max_mj")}
-    if unknown := sorted(query.keys() - _KEYS.values() - {"lesson", "experiment"}):
+    if unknown := sorted(query.keys() - _KEYS.values() - _CHOICES.keys()):
         notices.append(
             f"The link's {', '.join(unknown)[:_LONGEST_QUOTE]} was ignored: there is no such setting."
         )

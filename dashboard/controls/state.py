@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import numpy as np
 import streamlit as st
 
-from dashboard.controls.links import EXPERIMENTS, from_link, to_link
+from dashboard.controls.links import choice_in, from_link, to_link
 from dashboard.controls.ranges import DEFAULTS, values_of
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings, generate_scenario
@@ -95,8 +95,7 @@ class State:
         is_untouched = self._address() == self._written
         if self._written is None or (is_untouched and address and address != self._written):
             self.values, self.notices = from_link(address)
-            self.lesson = address.get("lesson") if address.get("lesson") in LESSONS else None
-            self.experiment = address["experiment"] if address.get("experiment") in EXPERIMENTS else None
+            self.lesson, self.experiment = choice_in(address, "lesson"), choice_in(address, "experiment")
         self._written = self._address()
         if address != self._written:
             st.query_params.from_dict(self._written)

@@ -88,8 +88,10 @@ def _show_comparison(comparison: Comparison) -> None:
             side_by_side("fairness", plot_fairness)
             show_table(readable_table(everything))
     st.markdown(POLICY_TERMS)
-    is_open = any(each.status != "optimal" and each.method != "auto" for each in comparison.optima.values())
-    show_notes([*comparison.notes, *[_TRY_AUTO] * is_open])
+    notes = comparison.notes
+    if any(each.status != "optimal" and each.method != "auto" for each in comparison.optima.values()):
+        notes.append(_TRY_AUTO)
+    show_notes(notes)
 
 
 def _headline(comparison: Comparison, objective: Objective) -> None:

@@ -66,9 +66,8 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
     step = steps[index - 1]
     with left:
         show_chart(plot_iteration(scenario, step), "iteration")
-        runs = {name: each.iterations for name, each in results.items()}
         # The paper's bounds are far off the tight ones' scale, so they are compared on the paper's.
-        runs = {TIGHT: steps} if variant == TIGHT else runs
+        runs = {name: each.iterations for name, each in results.items() if name in (TIGHT, variant)}
         show_chart(plot_bounds(runs, variant, index), "bounds")
     with right:
         _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)

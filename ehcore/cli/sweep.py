@@ -15,6 +15,7 @@ from ehcore.cli.work_flags import add_work_flags, run_options, typed_settings
 from ehcore.errors import InputError
 from ehcore.experiments.axes import make_axis, value_text
 from ehcore.experiments.metrics import METRICS
+from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
 
 if TYPE_CHECKING:
     from ehcore.experiments.outcome import SweepResult
@@ -46,8 +47,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         metavar="METHOD[:sum|min]",
         help="A method alone stands for both objectives. Default: auto.",
     )
-    add("--time-limit", type=float, metavar="S", help="For each solve. Default: 10.")
-    add("--gap", type=float, metavar="G", help="The relative gap that counts as proven. Default: 1e-6.")
+    add("--time-limit", type=float, metavar="S", help=f"{TIME_LIMIT.help} Default: {DEFAULT_TIME_LIMIT_S:g}.")
+    add("--gap", type=float, metavar="G", help=f"{GAP.help} Default: {DEFAULT_GAP:g}.")
     add("--out", metavar="FILE", help="Write one CSV row per point, policy and realisation.")
     add("--summary", metavar="FILE", help="Write the means and intervals as CSV.")
     add("--html", metavar="FILE", help="Write a chart that opens offline.")

@@ -5,13 +5,10 @@ from dataclasses import replace
 
 import oracle
 from playwright.sync_api import expect
+from scenarios import generated
 
 import ehcore
 from ehcore.teaching.lessons import LESSONS
-
-
-def generated(**settings):
-    return ehcore.generate_scenario(ehcore.Settings(**settings))
 
 
 def expect_solved(page, scenario):

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import oracle
 import pytest
+from scenarios import generated
 from streamlit.testing.v1 import AppTest
 
 import ehcore
@@ -26,13 +27,9 @@ def opened(**query):
     return app.run()
 
 
-def page(name):
-    def script(name):
-        import importlib
-
-        importlib.import_module(f"dashboard.views.{name}").show()
-
-    return AppTest.from_function(script, args=(name,), default_timeout=120).run()
+def experiments_page():
+    script = "from dashboard.views import experiments; experiments.show()"
+    return AppTest.from_string(script, default_timeout=120).run()
 
 
 def headline(app):
@@ -41,7 +38,7 @@ def headline(app):
 
 
 def optima(**settings):
-    scenario = ehcore.generate_scenario(ehcore.Settings(**settings))
+    scenario = generated(**settings)
     return pytest.approx([oracle.optimum(scenario, goal) for goal in ("sum", "min")], rel=6e-4)
 
 
@@ -136,21 +133,21 @@ def test_a_failed_upload_names_the_place_and_loses_nothing():
 
 
 def test_a_figure_can_be_changed():
-    app = page("experiments")
+    app = experiments_page()
     assert len(app.get("plotly_chart")) == 1
     next(box for box in app.number_input if box.label == "Realisations").set_value(10).run()
     assert "10 realisations" in app.caption[0].value
 
 
 def test_a_sweep_runs_and_gives_its_command():
-    app = page("experiments").segmented_control(key="experiment").set_value("sweep").run()
+    app = experiments_page().segmented_control(key="experiment").set_value("sweep").run()
     press(app.number_input(key="realisations").set_value(5).run(), "Run the sweep")
     assert len(app.get("plotly_chart")) == 1
     assert app.code[0].value.startswith("ehcore sweep")
 
 
 def test_the_frontier_is_exact_for_the_default_scenario():
-    app = page("experiments").segmented_control(key="experiment").set_value("frontier").run()
+    app = experiments_page().segmented_control(key="experiment").set_value("frontier").run()
     rates = oracle.feasible_rates(ehcore.generate_scenario())
     price = 1 - rates[rates.min(axis=1).argmax()].sum() / rates.sum(axis=1).max()
     assert any(

@@ -3,13 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scenarios import generated
 from scipy import stats
 
 import ehcore
-
-
-def generated(**settings):
-    return ehcore.generate_scenario(ehcore.Settings(**settings))
 
 
 def test_draws_follow_the_papers_distributions():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import oracle
 import plotly.graph_objects as go
 import pytest
+from scenarios import generated
 
 import ehcore
 from ehcore.comparison import compare
@@ -16,10 +17,6 @@ from ehcore.plots.slots import plot_slots
 from ehcore.plots.water import plot_water_filling
 from ehcore.teaching.lessons import LESSONS, explain
 from ehcore.teaching.walkthrough import walk_through
-
-
-def generated(**settings):
-    return ehcore.generate_scenario(ehcore.Settings(**settings))
 
 
 def assert_valid(*figures):

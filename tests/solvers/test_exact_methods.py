@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracle import awkward_scenario, every_schedule, feasible_rates, optimum
+from scenarios import generated
 
 import ehcore
 from ehcore.solvers import auto
@@ -16,10 +17,6 @@ DATA = Path(__file__).parents[1] / "data"
 # Enumerated and confirmed by a MINLP solver, outside this project's code.
 REFERENCES = pd.read_csv(DATA / "expected.csv").query("method == 'exact'")
 OBJECTIVES = ("sum", "min")
-
-
-def generated(**settings):
-    return ehcore.generate_scenario(ehcore.Settings(**settings))
 
 
 @pytest.fixture
