@@ -10,7 +10,7 @@ from pathlib import Path
 from live_server import ROOT, launch_chromium, live_server
 from playwright.sync_api import expect, sync_playwright
 
-from ehcore.methods import METHODS
+from ehcore.methods.table import METHODS
 
 SCENARIO = ROOT / "tests" / "data" / "paper-2x4.csv"
 THEME_FONT_SIZE = "17px"

@@ -17,9 +17,9 @@ from ehcore.experiments.figures import FIGURES, run_figures
 from ehcore.experiments.frontier import find_frontier
 from ehcore.experiments.pools import process_pool
 from ehcore.experiments.sweeps import run_plan
+from ehcore.methods.warm_up import load_kernels
 from ehcore.plots.study_pages import figure_files
 from ehcore.plots.sweeps import plot_sweep
-from ehcore.warm_up import load_kernels
 
 WORKERS = 2
 missed: list[str] = []

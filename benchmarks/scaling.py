@@ -11,9 +11,9 @@ from playwright.sync_api import sync_playwright
 from plotly.subplots import make_subplots
 
 import ehcore
+from ehcore.engine.run import Run
 from ehcore.plots.html import html_page
 from ehcore.solvers.relaxation import Relaxation
-from ehcore.solvers.run import Run
 from ehcore.solvers.start import start
 
 TRANSMITTERS, SLOTS, PASSES = 16, (100, 300, 1000, 3000, 10_000), 30

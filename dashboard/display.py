@@ -9,7 +9,7 @@ import streamlit as st
 
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective
-from ehcore.wording import OBJECTIVE_TITLES
+from ehcore.model.wording import OBJECTIVE_TITLES
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into links, emoji and arrows even when they are escaped. A word joiner splits them.

@@ -7,10 +7,10 @@ from dashboard.waiting import outcome_of, request, viewer
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
 from dashboard.work.lanes import Lane
-from ehcore.comparison import Comparison
 from ehcore.errors import SolverError
+from ehcore.experiments.comparison import Comparison
 from ehcore.model.scenario import Scenario
-from ehcore.wording import OBJECTIVE_TITLES
+from ehcore.model.wording import OBJECTIVE_TITLES
 
 _MOST_QUICK_CELLS = 5_000
 

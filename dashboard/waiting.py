@@ -13,9 +13,9 @@ from dashboard.display import show_error, show_setting_error
 from dashboard.work.jobs import QUICK, Job, Viewer
 from dashboard.work.lanes import Lane
 from ehcore.errors import InfeasibleError, InputError
+from ehcore.methods.warm_up import FIRST_START_NOTICE, is_compiled
 from ehcore.model.result import Progress
-from ehcore.warm_up import FIRST_START_NOTICE, is_compiled
-from ehcore.wording import number, percent
+from ehcore.model.wording import number, percent
 
 Value = TypeVar("Value")
 

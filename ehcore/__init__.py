@@ -19,13 +19,13 @@ if TYPE_CHECKING:
     from ehcore.experiments.outcome import SweepResult
     from ehcore.experiments.sweeps import sweep
     from ehcore.io.scenario_csv import read_scenario, write_scenario
-    from ehcore.io.traces.building import scenario_from_traces
-    from ehcore.io.traces.reading import read_trace
-    from ehcore.io.traces.trace import Trace
+    from ehcore.methods.solving import solve
     from ehcore.model.result import Result
     from ehcore.model.scenario import Scenario
     from ehcore.model.settings import Settings, generate_scenario
-    from ehcore.solving import solve
+    from ehcore.traces.building import scenario_from_traces
+    from ehcore.traces.reading import read_trace
+    from ehcore.traces.trace import Trace
 
 _HOMES = {
     "EhcoreError": "errors",
@@ -37,13 +37,13 @@ _HOMES = {
     "Settings": "model.settings",
     "SolverError": "errors",
     "SweepResult": "experiments.outcome",
-    "Trace": "io.traces.trace",
+    "Trace": "traces.trace",
     "UnsupportedError": "errors",
     "generate_scenario": "model.settings",
     "read_scenario": "io.scenario_csv",
-    "read_trace": "io.traces.reading",
-    "scenario_from_traces": "io.traces.building",
-    "solve": "solving",
+    "read_trace": "traces.reading",
+    "scenario_from_traces": "traces.building",
+    "solve": "methods.solving",
     "sweep": "experiments.sweeps",
     "write_scenario": "io.scenario_csv",
 }

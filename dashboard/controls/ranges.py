@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ehcore.methods import METHODS
+from ehcore.methods.table import METHODS
 from ehcore.model.arguments import TIME_LIMIT
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.settings import Settings

@@ -9,7 +9,7 @@ from dashboard.controls.ranges import DEFAULTS, SOLVERS
 from dashboard.controls.state import OpenFile, State
 from dashboard.controls.widgets import bound_to, field, slider
 from dashboard.display import IMAGE_FORMATS, plain
-from ehcore.methods import METHODS
+from ehcore.methods.table import METHODS
 
 _DEVICE = ("battery_mj", "max_waste_mj", "pilot_mw", "allow_idle")
 _MOST_DISTANCES_UNFOLDED = 4

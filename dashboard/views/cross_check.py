@@ -10,9 +10,9 @@ from dashboard.display import show_notes, show_table
 from dashboard.waiting import outcome_of, request, viewer
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, digest
-from ehcore.comparison import Comparison, agreement
+from ehcore.experiments.comparison import Comparison, agreement
 from ehcore.model.result import OBJECTIVES, Objective, Result
-from ehcore.wording import OBJECTIVE_TITLES, number, verdict
+from ehcore.model.wording import OBJECTIVE_TITLES, number, verdict
 
 _VERDICTS = {
     "agree": (st.success, "The two methods agree: each proves the same optimum."),

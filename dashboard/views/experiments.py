@@ -15,8 +15,8 @@ from dashboard.work import calls
 from dashboard.work.jobs import BATCHES, LONG, QUICK
 from ehcore.experiments.claims import NOISE_LEVELS_DBM, check_claims, claims_side_by_side
 from ehcore.io.writing import csv_bytes
+from ehcore.model.wording import POLICY_TERMS, percent
 from ehcore.plots.frontier import plot_frontier
-from ehcore.wording import POLICY_TERMS, percent
 
 _FRONTIER_S = 3.0
 _MOST_QUICK_SCHEDULES = 5_000

@@ -10,7 +10,7 @@ from dashboard.waiting import outcome_of, request
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
 from dashboard.work.lanes import Lane
-from ehcore.comparison import Comparison
+from ehcore.experiments.comparison import Comparison
 from ehcore.io.exports import comparison_table, scenario_table, schedule_table
 from ehcore.io.writing import csv_bytes
 from ehcore.model.result import Result

@@ -15,13 +15,13 @@ from dashboard.work.jobs import QUICK
 from ehcore.model.arrays import Ints
 from ehcore.model.result import NOBODY, Objective, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import number, verdict
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.rates import rate_bars
 from ehcore.plots.slots import plot_slots
 from ehcore.plots.style import translucent, transmitter_colour
 from ehcore.teaching.excerpts import excerpt
 from ehcore.teaching.game import best_move, excess_waste_mj, play
-from ehcore.wording import number, verdict
 
 _MOST_TRANSMITTERS, _MOST_SLOTS = 4, 12
 _TIME_LIMIT_S = 1.0

@@ -9,15 +9,15 @@ from dashboard.controls.state import current
 from dashboard.display import choose, show_chart, show_notes, show_setting_error, show_table
 from dashboard.solved import first_comparison, refined
 from dashboard.views import cross_check, files
-from ehcore.comparison import Comparison
 from ehcore.errors import InputError
+from ehcore.experiments.comparison import Comparison
 from ehcore.model.result import OBJECTIVES, Objective, Result
+from ehcore.model.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, percent, verdict
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.report import readable_table
 from ehcore.plots.slots import MOST_COLUMNS, plot_slots
 from ehcore.plots.style import method_label, policy_look
-from ehcore.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, percent, verdict
 
 _MEANINGS = {
     "sum": "The sum-rate is all radios' data together, per hertz of bandwidth.",

@@ -11,12 +11,12 @@ from dashboard.work import calls
 from dashboard.work.jobs import QUICK
 from ehcore.model.result import Iteration, Objective, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import number, verdict
 from ehcore.plots.benders import plot_bounds, plot_iteration
 from ehcore.plots.water import plot_water_filling
 from ehcore.teaching.excerpts import excerpt
 from ehcore.teaching.game import play
 from ehcore.teaching.walkthrough import TIGHT
-from ehcore.wording import number, verdict
 
 _MOST_TRANSMITTERS, _MOST_SLOTS, _FIRST_SLOTS = 3, 10, 4
 _TIME_LIMIT_S = 0.8

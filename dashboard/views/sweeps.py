@@ -15,7 +15,7 @@ from ehcore.experiments.outcome import SweepResult
 from ehcore.experiments.plan import Plan, plan_sweep
 from ehcore.experiments.studies import describe
 from ehcore.experiments.sweeps import run_plan
-from ehcore.methods import METHODS
+from ehcore.methods.table import METHODS
 from ehcore.model.result import OBJECTIVES
 from ehcore.plots.style import OBJECTIVE_LABELS
 from ehcore.plots.sweeps import plot_sweep

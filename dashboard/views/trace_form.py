@@ -13,10 +13,10 @@ from dashboard.views.files import lane_for_file
 from dashboard.waiting import outcome_of, request
 from dashboard.work import calls
 from ehcore.errors import InputError
-from ehcore.io.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions
-from ehcore.io.traces.reading import Inspection
-from ehcore.io.traces.units import QUANTITIES
 from ehcore.plots.traces import samples_figure
+from ehcore.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions
+from ehcore.traces.reading import Inspection
+from ehcore.traces.units import QUANTITIES
 
 _COLUMNS = 3
 _ROWS_SHOWN = 12

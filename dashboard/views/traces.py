@@ -13,12 +13,12 @@ from dashboard.views.trace_form import Reading, show_reading
 from ehcore.errors import InputError
 from ehcore.io.exports import scenario_table
 from ehcore.io.sources import MAX_FILE_BYTES, MAX_FILE_MB
-from ehcore.io.traces.building import scenario_from_traces
-from ehcore.io.traces.trace import Trace, slots_covered
 from ehcore.io.writing import csv_bytes
 from ehcore.model.parameters import MAX_SLOTS, PARAMETERS
 from ehcore.model.scenario import Scenario
 from ehcore.plots.traces import slots_figure
+from ehcore.traces.building import scenario_from_traces
+from ehcore.traces.trace import Trace, slots_covered
 
 _MOST_READINGS = 32
 _RANDOM = "Random"

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import ehcore
 from dashboard.work.worker import LINE, PROGRESS
-from ehcore import comparison
+from ehcore.experiments import comparison
 from ehcore.experiments.frontier import Frontier, find_frontier
-from ehcore.io.traces.options import TraceOptions
-from ehcore.io.traces.reading import Inspection, inspect_trace
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
 from ehcore.teaching import lessons, walkthrough
 from ehcore.teaching.effects import Effect
+from ehcore.traces.options import TraceOptions
+from ehcore.traces.reading import Inspection, inspect_trace
 
 
 def prepare_kernels() -> None:

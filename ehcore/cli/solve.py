@@ -6,11 +6,11 @@ import sys
 
 import ehcore
 from ehcore.cli.terminal import print_table, say, status_line, tell
-from ehcore.methods import METHODS
+from ehcore.methods.table import METHODS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
 from ehcore.model.scenario import Scenario
-from ehcore.wording import number, percent, verdict
+from ehcore.model.wording import number, percent, verdict
 
 _MOST_SLOTS_SHOWN = 48
 _JSON_NUMBERS = (

@@ -13,13 +13,13 @@ import ehcore
 from ehcore.cli.setting_flags import add_setting_flags, given_settings, settings_from
 from ehcore.cli.terminal import say, tell
 from ehcore.errors import InputError
-from ehcore.io.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions, check_option_names
-from ehcore.io.traces.units import duration_text
 from ehcore.model.parameters import MAX_SLOTS, PARAMETERS
+from ehcore.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions, check_option_names
+from ehcore.traces.units import duration_text
 
 if TYPE_CHECKING:
-    from ehcore.io.traces.reading import Inspection
-    from ehcore.io.traces.trace import Trace
+    from ehcore.traces.reading import Inspection
+    from ehcore.traces.trace import Trace
 
 _RANDOM = "random"
 
@@ -111,7 +111,7 @@ def _parsed(pairs: Sequence[str]) -> dict[str, Any]:
 
 
 def _inspect(options: argparse.Namespace) -> None:
-    from ehcore.io.traces.reading import inspect_trace
+    from ehcore.traces.reading import inspect_trace
 
     inspection = inspect_trace(options.file, TraceOptions(**_parsed(options.pairs)))
     say(f"{inspection.name}: {inspection.summary or 'not yet understood.'}")
@@ -140,7 +140,7 @@ def _write_preview(inspection: Inspection, path: str) -> None:
 
 
 def _read_each(kind: str, groups: Sequence[Sequence[str]]) -> list[Trace | None]:
-    from ehcore.io.traces.reading import inspect_trace
+    from ehcore.traces.reading import inspect_trace
 
     traces: list[Trace | None] = []
     file: str | None = None
@@ -164,7 +164,7 @@ def _read_each(kind: str, groups: Sequence[Sequence[str]]) -> list[Trace | None]
 
 
 def _build(options: argparse.Namespace) -> None:
-    from ehcore.io.traces.trace import slots_covered
+    from ehcore.traces.trace import slots_covered
 
     given, settings = given_settings(options), settings_from(options)
     stagger_s = replace(OPTIONS["offset_s"], name="stagger").check(options.stagger)

@@ -11,9 +11,9 @@ from ehcore.errors import EhcoreError, InputError, SolverError
 from ehcore.experiments.ledger import Ledger
 from ehcore.experiments.pools import Pool, core_count, dask_pool, process_pool, thread_pool
 from ehcore.experiments.trials import BATCH_S, Batch, solve_batch
+from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import Cancel, check_hooks
 from ehcore.model.parameters import Parameter
-from ehcore.warm_up import load_kernels
 
 _WORKERS = Parameter("workers", "workers", "Workers", "", "", 1, 1024, whole=True)
 _POLL_S = 0.05

@@ -12,18 +12,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ehcore.engine.powers import best_powers
+from ehcore.engine.problem import Problem, make_problem
 from ehcore.errors import InputError
 from ehcore.experiments.frontier_search import Archive, explore, undominated
+from ehcore.methods.solving import solve
+from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import TIME_LIMIT, Cancel
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import evaluate
 from ehcore.model.result import NOBODY, OBJECTIVES, Result
 from ehcore.model.scenario import Scenario
 from ehcore.solvers.enumeration import can_list_all, list_all_schedules, owners_of
-from ehcore.solvers.powers import best_powers
-from ehcore.solvers.problem import Problem, make_problem
-from ehcore.solving import solve
-from ehcore.warm_up import load_kernels
 
 _SHARE_PER_END = 0.25
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ehcore.engine.problem import TIE, Problem
+from ehcore.engine.waterfill import water_fill
 from ehcore.model.arrays import Floats, Ints
-from ehcore.solvers.problem import TIE, Problem
-from ehcore.solvers.waterfill import water_fill
 
 _FRUITLESS_ROUNDS = 200
 _FRUITLESS_STEPS = 12

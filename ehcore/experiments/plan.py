@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ehcore.errors import InputError
 from ehcore.experiments.axes import MAX_POINTS, Axis, make_axis, settings_at, value_text
-from ehcore.methods import find_method
+from ehcore.methods.table import find_method
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT, check_kind
 from ehcore.model.parameters import Parameter
 from ehcore.model.result import OBJECTIVES, Objective

@@ -7,11 +7,11 @@ import numpy as np
 
 from ehcore.errors import InfeasibleError, SolverError, UnsupportedError
 from ehcore.experiments.plan import Policy
+from ehcore.methods.solving import solve
 from ehcore.model.arguments import Cancel
 from ehcore.model.arrays import Floats
 from ehcore.model.result import Result
 from ehcore.model.settings import Settings, generate_scenario
-from ehcore.solving import solve
 
 STATUSES = ("optimal", "time_limit", "heuristic", "infeasible", "refused", "failed")
 NETWORK_COLUMNS = (

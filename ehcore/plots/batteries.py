@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import compact
 from ehcore.plots.panels import (
     GRID,
     MOST_IN_LEGEND,
@@ -22,7 +23,6 @@ from ehcore.plots.panels import (
     y_name,
 )
 from ehcore.plots.style import NEUTRAL, as_text, transmitter_colour
-from ehcore.wording import compact
 
 _MOST_POINTS = 400
 _MOST_CELLS_MARKED = 120

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from ehcore.model.result import Iteration
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import number
 from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout, row_axis, slot_axis, stacked_layout
 from ehcore.plots.slots import owner_cells, owner_levels
 from ehcore.plots.style import NEUTRAL, translucent
-from ehcore.wording import number
 
 _COLOURS = ("#4F5BD5", "#D55E00")
 

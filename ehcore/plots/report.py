@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ehcore.comparison import Comparison
+from ehcore.experiments.comparison import Comparison
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, verdict
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.html import Block, Code, Heading, html_page
 from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.slots import plot_slots
 from ehcore.plots.style import policy_look
-from ehcore.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, verdict
 
 _SHARED = (
     "transmitters",

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from ehcore.model.arrays import Flags, Floats
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import compact, number
 from ehcore.plots.panels import (
     Spec,
     bin_means,
@@ -21,7 +22,6 @@ from ehcore.plots.panels import (
     stacked_layout,
 )
 from ehcore.plots.style import NEUTRAL, translucent, transmitter_colour
-from ehcore.wording import compact, number
 
 MOST_COLUMNS = 200
 _FAINTEST = 0.22

@@ -13,7 +13,7 @@ from ehcore.experiments.axes import Axis, value_text
 from ehcore.experiments.metrics import METRICS, check_metric
 from ehcore.experiments.outcome import SweepResult
 from ehcore.experiments.plan import Policy
-from ehcore.methods import METHODS
+from ehcore.methods.table import METHODS
 from ehcore.plots.style import (
     FONT_SIZE,
     NEUTRAL,

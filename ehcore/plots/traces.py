@@ -3,11 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ehcore.io.traces.samples import Samples
-from ehcore.io.traces.trace import Trace, unmeasured_slots
-from ehcore.io.traces.units import QUANTITIES, SECONDS_IN
 from ehcore.model.arrays import Floats, Ints
 from ehcore.plots.style import NEUTRAL, as_text, new_figure, transmitter_colour
+from ehcore.traces.samples import Samples
+from ehcore.traces.trace import Trace, unmeasured_slots
+from ehcore.traces.units import QUANTITIES, SECONDS_IN
 
 _MOST_POINTS = 4000
 _HEIGHT = 300

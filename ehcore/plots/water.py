@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from ehcore.engine.problem import make_problem
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
 from ehcore.plots.panels import (
@@ -16,7 +17,6 @@ from ehcore.plots.panels import (
     y_name,
 )
 from ehcore.plots.style import NEUTRAL, translucent, transmitter_colour
-from ehcore.solvers.problem import make_problem
 
 
 def plot_water_filling(scenario: Scenario, result: Result) -> go.Figure:

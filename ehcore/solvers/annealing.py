@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.compiled import inner_kernel, kernel, plain_int
+from ehcore.engine.cuts import cut_row
+from ehcore.engine.problem import TIE, Problem
+from ehcore.engine.waterfill import Basin, fill_row, row_waste_mj
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.compiled import inner_kernel, kernel, plain_int
-from ehcore.solvers.cuts import cut_row
-from ehcore.solvers.problem import TIE, Problem
-from ehcore.solvers.waterfill import Basin, fill_row, row_waste_mj
 
 SUM, MIN, LEXIMIN = 0, 1, 2
 LONGEST_CHAIN = 4

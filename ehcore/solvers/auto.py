@@ -1,8 +1,8 @@
 """The method `auto`: enumerate if that is cheap; otherwise bound, search and prove, with ever more effort."""
 
+from ehcore.engine.run import Run
 from ehcore.solvers.enumeration import best_by_enumeration, can_enumerate
 from ehcore.solvers.least_waste import cap_too_low, waste_of
-from ehcore.solvers.run import Run
 from ehcore.solvers.search import Search, break_ties
 from ehcore.solvers.slot_pricing.prover import Prover
 from ehcore.solvers.start import serve_most_transmitters, start

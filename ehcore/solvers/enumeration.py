@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.compiled import inner_kernel, kernel
+from ehcore.engine.problem import TIE, Problem
+from ehcore.engine.waterfill import Basin, fill_row, make_basin, row_waste_mj
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.result import Objective
-from ehcore.solvers.compiled import inner_kernel, kernel
-from ehcore.solvers.problem import TIE, Problem
 from ehcore.solvers.two_transmitters import best_for_two
-from ehcore.solvers.waterfill import Basin, fill_row, make_basin, row_waste_mj
 
 _MOST_SUBSETS = 70_000
 _MOST_SPLITS = 10_000_000

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ehcore.engine.problem import Problem
+from ehcore.engine.run import Run
+from ehcore.engine.waterfill import water_fill
 from ehcore.errors import InfeasibleError, SolverError
 from ehcore.model.arrays import Ints
-from ehcore.solvers.problem import Problem
-from ehcore.solvers.run import Run
-from ehcore.solvers.waterfill import water_fill
 
 _MOST_CELLS_FOR_SCIP = 40_000
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, Expr, Model, log, quicksum
 
-from ehcore.solvers.run import Run
+from ehcore.engine.run import Run
 from ehcore.solvers.scip import FULL_SCALE, ScheduleModel
 from ehcore.solvers.search import break_ties
 from ehcore.solvers.start import serve_most_transmitters, start

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ehcore.engine.cuts import Cuts, cuts_at
+from ehcore.engine.run import Run
+from ehcore.engine.waterfill import Filling, water_fill
 from ehcore.model.arrays import Floats, Ints
-from ehcore.solvers.cuts import Cuts, cuts_at
-from ehcore.solvers.run import Run
-from ehcore.solvers.waterfill import Filling, water_fill
 
 _SHARE_STEP = 2.0**-24
 _GOLDEN_RATIO = (1 + 5**0.5) / 2

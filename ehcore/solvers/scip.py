@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from pyscipopt import Expr, Model, Variable, quicksum
 
+from ehcore.engine.problem import Problem
+from ehcore.engine.run import Run
 from ehcore.model.arrays import Floats, Ints
-from ehcore.solvers.problem import Problem
-from ehcore.solvers.run import Run
 
 FULL_SCALE = 100.0
 """What a good objective value is scaled to, so that SCIP's absolute tolerance of 1e-6 cannot hide a gap."""

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.cuts import cuts_at
+from ehcore.engine.run import Run
+from ehcore.engine.waterfill import make_basin, water_fill
 from ehcore.model.arrays import Floats, Ints
 from ehcore.solvers.annealing import LEXIMIN, LONGEST_CHAIN, MIN, SUM, Plan, Walk, anneal
-from ehcore.solvers.cuts import cuts_at
 from ehcore.solvers.relaxation import Relaxation
-from ehcore.solvers.run import Run
-from ehcore.solvers.waterfill import make_basin, water_fill
 
 
 class _Style(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ehcore.engine.run import Run
 from ehcore.solvers.least_waste import meet_waste_cap
-from ehcore.solvers.run import Run
 
 
 def start(run: Run) -> None:

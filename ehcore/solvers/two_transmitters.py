@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ehcore.engine.compiled import kernel, plain_int
+from ehcore.engine.cuts import cut_row
+from ehcore.engine.problem import TIE, Problem
+from ehcore.engine.waterfill import Basin, fill_row, make_basin
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.result import Objective
-from ehcore.solvers.compiled import kernel, plain_int
-from ehcore.solvers.cuts import cut_row
-from ehcore.solvers.problem import TIE, Problem
-from ehcore.solvers.waterfill import Basin, fill_row, make_basin
 
 
 @kernel

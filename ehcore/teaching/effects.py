@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from ehcore.methods.solving import solve
 from ehcore.model.arrays import Floats
 from ehcore.model.evaluate import rates_by_slot
 from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import number, percent
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.rates import plot_sampled_rates, rate_bars
 from ehcore.plots.slots import plot_slots
-from ehcore.solving import solve
-from ehcore.wording import number, percent
 
 _SAMPLED_ERRORS = 1000
 _MOST_SAMPLED_CELLS = 500_000

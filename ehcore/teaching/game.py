@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.powers import best_powers
 from ehcore.model.arrays import Ints
 from ehcore.model.evaluate import evaluate
 from ehcore.model.result import NOBODY, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.solvers.powers import best_powers
 
 
 class Move(NamedTuple):

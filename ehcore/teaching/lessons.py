@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ehcore.methods.solving import solve
 from ehcore.model.arguments import Cancel
 from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings
-from ehcore.solving import solve
+from ehcore.model.wording import verdict
 from ehcore.teaching import effects
-from ehcore.wording import verdict
 
 
 class Lesson(NamedTuple):

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ehcore.errors import UnsupportedError
-from ehcore.methods import METHODS
+from ehcore.methods.solving import solve_with
+from ehcore.methods.table import METHODS
 from ehcore.model.arguments import Cancel
 from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.solving import solve_with
 
 TIGHT, PAPER = "Tight cuts", "Paper's cuts"
 # The warm start would leave the class nothing to watch.

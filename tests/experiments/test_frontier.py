@@ -8,10 +8,10 @@ import pytest
 
 import ehcore
 from ehcore import InfeasibleError, InputError, Settings
+from ehcore.engine.powers import best_powers
 from ehcore.experiments import frontier as frontier_module
 from ehcore.experiments.frontier import find_frontier
 from ehcore.model.evaluate import evaluate
-from ehcore.solvers.powers import best_powers
 
 CASES = [
     Settings(slots=8),

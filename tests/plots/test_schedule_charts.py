@@ -8,7 +8,7 @@ import pytest
 from scenarios import generated
 
 import ehcore
-from ehcore.comparison import compare
+from ehcore.experiments.comparison import compare
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.benders import plot_bounds, plot_iteration
 from ehcore.plots.rates import plot_fairness, plot_rates

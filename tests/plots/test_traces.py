@@ -5,8 +5,8 @@ import io
 import numpy as np
 import pytest
 
-from ehcore.io.traces.reading import inspect_trace
 from ehcore.plots.traces import samples_figure, slots_figure
+from ehcore.traces.reading import inspect_trace
 
 
 def inspect(text):

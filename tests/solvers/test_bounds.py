@@ -7,13 +7,13 @@ import pytest
 from oracle import awkward_scenario, every_schedule, optimum
 
 import ehcore
-from ehcore.solvers.cuts import cuts_at
-from ehcore.solvers.problem import bits_per_nat, make_problem
+from ehcore.engine.cuts import cuts_at
+from ehcore.engine.problem import bits_per_nat, make_problem
+from ehcore.engine.run import Run
+from ehcore.engine.waterfill import water_fill
 from ehcore.solvers.relaxation import Relaxation
-from ehcore.solvers.run import Run
 from ehcore.solvers.slot_pricing.prover import Prover
 from ehcore.solvers.start import serve_most_transmitters, start
-from ehcore.solvers.waterfill import water_fill
 
 SLACK = 1 - 1e-9
 

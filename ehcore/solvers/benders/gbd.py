@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from ehcore.engine.cuts import Cuts, cuts_at
+from ehcore.engine.run import Run
+from ehcore.engine.waterfill import water_fill
 from ehcore.model.arrays import Floats
 from ehcore.solvers.benders.loop import AddCuts, Benders
 from ehcore.solvers.benders.master import Master
 from ehcore.solvers.benders.paper_cut import paper_cut
 from ehcore.solvers.benders.primal import solve_primal
-from ehcore.solvers.cuts import Cuts, cuts_at
-from ehcore.solvers.run import Run
 from ehcore.solvers.search import Search, break_ties
 from ehcore.solvers.start import serve_most_transmitters, start
-from ehcore.solvers.waterfill import water_fill
 
 # A cut from the primal's multipliers that misses the true rate by more than this is made again, exactly.
 _LOOSE_CUT = 1e-5

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ehcore.engine.cuts import Cuts, cuts_at
+from ehcore.engine.problem import bits_per_nat
+from ehcore.engine.run import Run
+from ehcore.engine.waterfill import water_fill
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.result import NOBODY, Iteration
 from ehcore.solvers.benders.master import Master, Verdict
-from ehcore.solvers.cuts import Cuts, cuts_at
-from ehcore.solvers.problem import bits_per_nat
-from ehcore.solvers.run import Run
 from ehcore.solvers.search import Search
-from ehcore.solvers.waterfill import water_fill
 
 AddCuts = Callable[[Master, Floats], Cuts]
 """Solves the primal for a schedule, adds its cuts to the master, and returns them for the record."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, Variable, quicksum
 
+from ehcore.engine.cuts import Cuts
+from ehcore.engine.run import Run
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.cuts import Cuts
-from ehcore.solvers.run import Run
 from ehcore.solvers.scip import FULL_SCALE, ScheduleModel, weighted_sum
 
 _MOST_PROPOSALS = 12

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ehcore.engine.cuts import Cuts, slot_profits
+from ehcore.engine.problem import Problem
 from ehcore.model.result import Objective
 from ehcore.solvers.benders.primal import Multipliers
-from ehcore.solvers.cuts import Cuts, slot_profits
-from ehcore.solvers.problem import Problem
 
 
 def paper_cut(problem: Problem, objective: Objective, multipliers: Multipliers) -> Cuts:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
+from ehcore.engine.problem import Problem
 from ehcore.model.arrays import Floats
-from ehcore.solvers.problem import Problem
 
 # Inexact multipliers are harmless here. A standing filter, because `catch_warnings` is not thread-safe.
 warnings.filterwarnings("ignore", "Solution may be inaccurate", module=__name__)

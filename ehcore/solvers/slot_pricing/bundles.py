@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.compiled import inner_kernel, kernel, plain_int
+from ehcore.engine.problem import Problem
+from ehcore.engine.waterfill import Basin, fill_row, make_basin
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.compiled import inner_kernel, kernel, plain_int
-from ehcore.solvers.problem import Problem
 from ehcore.solvers.slot_pricing.outlook import MEMORY, PriceGrid, look_ahead, look_back
-from ehcore.solvers.waterfill import Basin, fill_row, make_basin
 
 
 class Query(NamedTuple):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.compiled import inner_kernel, kernel
+from ehcore.engine.cuts import slot_profits
+from ehcore.engine.problem import Problem
+from ehcore.engine.waterfill import water_fill
 from ehcore.model.arrays import Floats
-from ehcore.solvers.compiled import inner_kernel, kernel
-from ehcore.solvers.cuts import slot_profits
-from ehcore.solvers.problem import Problem
-from ehcore.solvers.waterfill import water_fill
 
 MEMORY = 4
 """How many of the latest decisions the table tells apart."""

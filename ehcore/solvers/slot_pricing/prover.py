@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.run import Run
 from ehcore.model.arrays import Floats
 from ehcore.solvers.relaxation import Relaxation
-from ehcore.solvers.run import Run
 from ehcore.solvers.slot_pricing.bundles import Answer, Bundles, Query, find_bundles, slots_in
 from ehcore.solvers.slot_pricing.cover import Goal, best_cover
 from ehcore.solvers.slot_pricing.outlook import make_grids

@@ -1,0 +1,89 @@
+"""The two optima of one scenario beside the baselines, and what can be said of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ehcore.errors import UnsupportedError
+from ehcore.methods.solving import solve
+from ehcore.methods.table import find_method
+from ehcore.model.arguments import Cancel
+from ehcore.model.result import OBJECTIVES, Objective, Result
+from ehcore.model.scenario import Scenario
+
+MYOPIC = ("kang", "ju-zhang")
+BASELINES = (*MYOPIC, "online")
+Agreement = Literal["agree", "consistent", "disagree"]
+
+# Two proofs to the default gap can differ by twice that gap.
+_AGREEMENT_TOLERANCE = 2e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    scenario: Scenario
+    optima: dict[Objective, Result]
+    baselines: tuple[Result, ...]
+    refusals: tuple[str, ...]
+    """Why a method is missing."""
+
+    def results_for(self, objective: Objective) -> list[Result]:
+        return [
+            self.optima[objective],
+            *(result for result in self.baselines if result.objective == objective),
+        ]
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for objective in OBJECTIVES for result in self.results_for(objective)]
+
+    def best_myopic(self, objective: Objective) -> Result | None:
+        myopic = (result for result in self.results_for(objective) if result.method in MYOPIC)
+        return max(myopic, key=lambda result: result.value, default=None)
+
+    def gain_over_myopic(self, objective: Objective) -> float | None:
+        """Relative, and negative where a myopic policy wins. None if there is no rate to compare with."""
+        rival = self.best_myopic(objective)
+        # Rounded, so that a tie does not read as a win.
+        return round(self.optima[objective].value / rival.value - 1, 9) if rival and rival.value > 0 else None
+
+    def refined(self, result: Result) -> "Comparison":
+        """With another answer for one optimum, if its gap is no wider."""
+        if (result.gap or 0.0) > (self.optima[result.objective].gap or 0.0):
+            return self
+        return replace(self, optima=self.optima | {result.objective: result})
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [*self.refusals, *(note for result in self.results for note in result.notes)]
+        if any((self.gain_over_myopic(objective) or 0.0) < 0 for objective in OBJECTIVES):
+            notes.append(
+                "A myopic policy comes out ahead here because it plays by other rules: it splits a slot "
+                "between transmitters, and spends a slot's harvest within that same slot."
+            )
+        return list(dict.fromkeys(notes))
+
+
+def compare(scenario: Scenario, method: str, time_limit: float, cancel: Cancel | None = None) -> Comparison:
+    """The time limit is each optimum's. If the method cannot take the scenario, `auto` stands in."""
+    refusals, baselines = [], []
+    try:
+        find_method(method).check(scenario)
+    except UnsupportedError as refusal:
+        refusals.append(f"{refusal} It is used here instead.")
+        method = "auto"
+    optima = {goal: solve(scenario, goal, method, time_limit, cancel=cancel) for goal in OBJECTIVES}
+    for name in BASELINES:
+        try:
+            baselines += [solve(scenario, goal, name, cancel=cancel) for goal in OBJECTIVES]
+        except UnsupportedError as refusal:
+            refusals.append(str(refusal))
+    return Comparison(scenario, optima, tuple(baselines), tuple(refusals))
+
+
+def agreement(results: Sequence[Result]) -> Agreement:
+    """Whether exact answers to one problem are proven and equal, or at least can all be true."""
+    lowest_bound = min(result.bound for result in results if result.bound is not None)
+    if max(result.value for result in results) > lowest_bound * (1 + _AGREEMENT_TOLERANCE):
+        return "disagree"
+    return "agree" if all(result.status == "optimal" for result in results) else "consistent"

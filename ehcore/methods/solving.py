@@ -1,0 +1,133 @@
+"""`solve`: a scenario and a method in, a Result out."""
+
+import math
+import pkgutil
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+from ehcore.engine.powers import best_powers
+from ehcore.engine.problem import bits_per_nat
+from ehcore.engine.run import Run
+from ehcore.engine.supervisor import supervise
+from ehcore.errors import InputError, SolverError
+from ehcore.methods.table import Method, find_method
+from ehcore.methods.warm_up import load_kernels
+from ehcore.model.arguments import (
+    DEFAULT_GAP,
+    DEFAULT_TIME_LIMIT_S,
+    GAP,
+    TIME_LIMIT,
+    Cancel,
+    check_hooks,
+    check_kind,
+)
+from ehcore.model.evaluate import evaluate
+from ehcore.model.result import OBJECTIVES, Objective, Progress, Result, Status
+from ehcore.model.scenario import Scenario
+from ehcore.solvers.enumeration import can_enumerate
+
+# Below this K × M a heuristic ends sooner than a supervising thread would start.
+_INSTANT_CELLS = 64
+
+
+def solve(
+    scenario: Scenario,
+    objective: Objective = "sum",
+    method: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT_S,
+    gap: float = DEFAULT_GAP,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Cancel | None = None,
+) -> Result:
+    """Schedule a scenario for the best sum-rate (`"sum"`) or the best minimum rate (`"min"`).
+
+    The solve ends when the relative `gap` is proven, after `time_limit` seconds (None for no limit),
+    when `cancel` is set, or on Ctrl-C, and returns its best schedule with a true bound. `progress` is
+    called in the caller's thread a few times a second, and once at the end.
+    """
+    return solve_with(find_method(method), scenario, objective, time_limit, gap, progress, cancel)
+
+
+def solve_with(
+    method: Method,
+    scenario: Scenario,
+    objective: Objective,
+    time_limit: float | None = DEFAULT_TIME_LIMIT_S,
+    gap: float = DEFAULT_GAP,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Cancel | None = None,
+) -> Result:
+    check_kind("scenario", scenario, Scenario)
+    check_hooks(progress, cancel)
+    if objective not in OBJECTIVES:
+        raise InputError(f"objective must be sum or min, not {objective!r}.")
+    time_limit_s = math.inf if time_limit is None else TIME_LIMIT.check(time_limit)
+    GAP.check(gap)
+    method.check(scenario)
+    work = _load(method.entry)
+    run = Run(scenario, objective, time_limit_s, gap)
+
+    def report() -> None:
+        if progress:
+            scale = bits_per_nat(scenario)
+            value, bound = (x * scale if math.isfinite(x) else None for x in (run.value, run.bound))
+            progress(Progress(time.perf_counter() - run.started, value, bound))
+
+    cancelled = False
+    if _is_instant(method, run):
+        work(run)
+    else:
+        cancelled = supervise(work, run, report, cancel.is_set if cancel else lambda: False)
+    result = _result(method, run, cancelled)
+    if progress:
+        progress(Progress(result.seconds, result.value, result.bound))
+    return result
+
+
+@cache
+def _load(entry: str) -> Callable[[Run], None]:
+    """Importing and compiling happen here, once, before the clock starts."""
+    load_kernels()
+    return pkgutil.resolve_name(entry)
+
+
+def _is_instant(method: Method, run: Run) -> bool:
+    if method.name == "auto":
+        return can_enumerate(run.problem)
+    return not method.exact and run.problem.floor_mj.size <= _INSTANT_CELLS
+
+
+def _result(method: Method, run: Run, cancelled: bool) -> Result:
+    # The bound is read first: it only speaks of schedules better than the best one known at the time.
+    scenario, bound, owners, schedule = run.scenario, run.bound, run.owners, run.schedule
+    if schedule is None and owners is not None:
+        schedule = best_powers(scenario, owners, run.problem)
+    if schedule is None:
+        cause = "was cancelled" if cancelled else "ran out of time"
+        raise SolverError(f"{method.name} {cause} before it found a feasible schedule.")
+    result = evaluate(scenario, schedule, run.objective, method.name)
+    notes = (*result.notes, *run.notes)
+    seconds = time.perf_counter() - run.started
+    if not method.exact:
+        return replace(result, seconds=seconds, notes=notes)
+    bound_bits = result.value if bound <= run.value else max(bound * bits_per_nat(scenario), result.value)
+    status: Status = "cancelled" if cancelled else "time_limit"
+    if bound_bits - result.value <= run.wanted_gap * bound_bits:
+        status = "optimal"
+    if run.objective == "min" and bound_bits == 0:
+        notes = (*notes, _why_the_minimum_is_zero(scenario, result))
+    iterations = tuple(run.iterations)
+    return replace(
+        result, status=status, bound=bound_bits, seconds=seconds, iterations=iterations, notes=notes
+    )
+
+
+def _why_the_minimum_is_zero(scenario: Scenario, result: Result) -> str:
+    cause = "No allowed schedule gives every transmitter a slot with both energy and a usable channel"
+    if scenario.transmitters > scenario.slots:
+        cause = "There are more transmitters than slots"
+    served = f"{(result.rates > 0).sum()} of {scenario.transmitters}"
+    return f"{cause}, so the minimum rate is 0 whatever is done. This schedule serves {served}."

@@ -1,0 +1,79 @@
+"""A measured harvest or channel in the model's units, and its resampling to slots."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ehcore.errors import InputError
+from ehcore.model.arrays import Flags, Floats
+from ehcore.model.parameters import PARAMETERS
+from ehcore.traces.findings import counted
+from ehcore.traces.options import OPTIONS
+from ehcore.traces.units import Kind, duration_text
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Harvested power or channel gain against time. Get one from `read_trace`."""
+
+    name: str
+    kind: Kind
+    step_s: float
+    """The usual time between samples."""
+    offset_s: float
+    _edges_s: Floats = field(repr=False)
+    _levels: Floats = field(repr=False)
+    """mW or linear gain from each edge to the next, and NaN where nothing was measured."""
+    _has_path_loss: bool = field(repr=False)
+
+    @property
+    def duration_s(self) -> float:
+        """What is left after the offset."""
+        return max(float(self._edges_s[-1]) - self.offset_s, 0.0)
+
+    def shifted(self, offset_s: float) -> "Trace":
+        """The same measurements, starting this much later."""
+        return replace(self, offset_s=self.offset_s + OPTIONS["offset_s"].check(offset_s))
+
+    def per_slot(self, slot_s: float, slots: int) -> Floats:
+        """The energy in mJ that arrives in each slot, or each slot's mean gain as linear power."""
+        if self.kind == "harvest":
+            return _integrate(self, np.nan_to_num(self._levels), slot_s, slots)[0]
+        known = ~np.isnan(self._levels)
+        latest = np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))
+        totals, lengths_s = _integrate(self, self._levels[latest], slot_s, slots)
+        return totals / lengths_s
+
+
+def slots_covered(trace: Trace, slot_s: float) -> int:
+    # Times are rounded in files, so a trace may fall short by a hundredth of a sample.
+    slack_s = 0.01 * min(trace.step_s, PARAMETERS["slot_s"].check(slot_s))
+    return int((trace.duration_s + slack_s) / slot_s)
+
+
+def total_energy_mj(trace: Trace) -> float:
+    """Of the whole file, whatever the offset."""
+    return float(np.nansum(trace._levels * np.diff(trace._edges_s)))
+
+
+def unmeasured_slots(trace: Trace, slot_s: float, slots: int) -> Flags:
+    """The slots that lie wholly in gaps and missing values."""
+    return _integrate(trace, np.isfinite(trace._levels) * 1.0, slot_s, slots)[0] < 1e-9 * slot_s
+
+
+def _integrate(trace: Trace, levels: Floats, slot_s: float, slots: int) -> tuple[Floats, Floats]:
+    """Each slot's integral and length. Summed piece by piece: a running total would drown weak slots."""
+    slots = int(PARAMETERS["slots"].check(slots))
+    if (covered := slots_covered(trace, slot_s)) < slots:
+        after = f" after its offset of {duration_text(trace.offset_s)}" if trace.offset_s else ""
+        raise InputError(
+            f"{trace.name} lasts {duration_text(trace.duration_s)}{after}, enough for "
+            f"{counted(covered, 'slot')} of {duration_text(slot_s)} but not for {slots:,}. "
+            f"Use {'fewer or ' if covered else ''}shorter slots{', or a smaller offset' if after else ''}."
+        )
+    edges_s = trace._edges_s - trace.offset_s
+    bounds_s = np.minimum(np.arange(slots + 1) * slot_s, edges_s[-1])
+    cuts_s = np.union1d(bounds_s, edges_s[(edges_s > 0) & (edges_s < bounds_s[-1])])
+    pieces = levels[np.searchsorted(edges_s, cuts_s[:-1], "right") - 1] * np.diff(cuts_s)
+    owners = np.searchsorted(bounds_s, cuts_s[:-1], "right") - 1
+    return np.bincount(owners, pieces, slots).astype(np.float64), np.diff(bounds_s)
