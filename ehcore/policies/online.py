@@ -11,7 +11,8 @@ from ehcore.engine.compiled import inner_kernel, kernel
 from ehcore.engine.run import Run
 from ehcore.model.arrays import Flags
 from ehcore.model.evaluate import Schedule
-from ehcore.model.result import NOBODY
+from ehcore.model.result import NOBODY, Objective
+from ehcore.model.scenario import Scenario
 from ehcore.policies.forecast import forecast
 from ehcore.policies.prospects import HARVEST_TRUST, best_spend_mj, future_snr, make_prospect
 from ehcore.policies.records import Record, Records, record_type
@@ -44,7 +45,10 @@ _CELL = record_type(
 
 
 def solve_online(run: Run) -> None:
-    scenario = run.scenario
+    run.schedule = online_schedule(run.scenario, run.objective, run.stop_flag)
+
+
+def online_schedule(scenario: Scenario, objective: Objective, stop_flag: Flags) -> Schedule:
     count, slots = scenario.fading_gain.shape
     most_share = 1.0 if count == 1 and not scenario.allow_idle else _MOST_SHARE
     radios, by_slot = np.zeros(count, _RADIO), np.zeros((slots, count), _CELL)
@@ -54,11 +58,11 @@ def solve_online(run: Run) -> None:
     cells["gain"], cells["arriving_mj"] = scenario.snr_per_mw / scenario.slot_s, scenario.harvest_mj
     cells["mean_gain"], cells["gain_spread"], cells["mean_harvest_mj"] = forecast(scenario)
     # Max-min ranks by a power mean of the expected totals. The longer the run, the closer they lie.
-    fairness = min(2 * math.sqrt(slots / count), 50.0) if run.objective == "min" else 0.0
-    hurried = _play(by_slot, radios, fairness, most_share, scenario.allow_idle, run.stop_flag)
+    fairness = min(2 * math.sqrt(slots / count), 50.0) if objective == "min" else 0.0
+    hurried = _play(by_slot, radios, fairness, most_share, scenario.allow_idle, stop_flag)
     note = f"The policy was stopped, so in the last {hurried:,} slots the transmitters simply took turns."
     power_mw = cells["spend_mj"] / scenario.slot_s
-    run.schedule = Schedule(cells["airtime"].copy(), power_mw, notes=(note,) if hurried else ())
+    return Schedule(cells["airtime"].copy(), power_mw, notes=(note,) if hurried else ())
 
 
 @inner_kernel
