@@ -13,7 +13,7 @@ from dashboard.display import show_error, show_setting_error
 from dashboard.work.jobs import QUICK, Job, Viewer
 from dashboard.work.lanes import Lane
 from ehcore.errors import InfeasibleError, InputError
-from ehcore.methods.warm_up import FIRST_START_NOTICE, is_compiled
+from ehcore.methods.warm_up import FIRST_START_NOTICE, is_first_start
 from ehcore.model.result import Progress
 from ehcore.model.wording import number, percent
 
@@ -48,7 +48,7 @@ def request(lane: Lane, call: Callable[[], Any]) -> Job:
     job = viewer().request(lane, call)
     if config.get_option("global.appTest"):  # Without a browser, nothing would poll.
         wait([job])
-    elif lane is QUICK and is_compiled():
+    elif lane is QUICK and not is_first_start():
         wait([job], _PATIENCE_S)
     return job
 
@@ -94,7 +94,7 @@ def _progress_of(job: Job, time_limit_s: float | None) -> tuple[float, str]:
         best = "" if progress.value is None else f"best {number(progress.value)} bit/Hz"
         gap = "" if progress.gap is None else f", gap {percent(progress.gap)}"
         return progress.seconds / (time_limit_s or 1.0), best + gap
-    if not is_compiled():
+    if is_first_start():
         return 0.0, FIRST_START_NOTICE
     if progress:
         done, total = progress

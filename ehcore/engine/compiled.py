@@ -1,12 +1,19 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled and cached, and how they run before that.
 
+A kernel is a Python function that Numba compiles on its first call. Inside `uncompiled()` it runs as it is
+written: a hundred times slower, but at once, and without importing Numba.
+"""
+
+import contextlib
+import functools
 import hashlib
 import os
-from collections.abc import Callable
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 import platformdirs
 
@@ -14,24 +21,6 @@ from ehcore.model.battery import next_charge_mj
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-
-def _cache_folder() -> Path:
-    """A folder named after the source of every kernel.
-
-    Numba only notices changes to a kernel's own file, so after an upgrade it would keep stale copies of
-    the kernels that it calls. A folder outside the package also serves a read-only install.
-    """
-    package = Path(__file__).parents[1]
-    digest = hashlib.sha256(f"{package} {numba.__version__}".encode())
-    digest.update((package / "model" / "battery.py").read_bytes())
-    for folder in ("engine", "solvers", "policies"):
-        for path in sorted((package / folder).rglob("*.py")):
-            digest.update(path.read_bytes())
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ehcore")
-    return Path(base) / f"kernels-{digest.hexdigest()[:16]}"
-
-
-CACHE_FOLDER = _cache_folder()
 # Without Numba's runtime a kernel cannot allocate, so callers pass in work arrays. In return no call
 # counts references, which would otherwise cost more than water-filling a short row.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -40,20 +29,113 @@ plain_int = cast(Callable[[int], int], np.int64)
 """Wraps a literal in a kernel. Numba would otherwise compile a callee once more for that very number."""
 
 
+def _source_digest() -> str:
+    """Numba only notices changes to a kernel's own file, and would keep stale copies of its callees."""
+    from importlib.metadata import version
+
+    package = Path(__file__).parents[1]
+    digest = hashlib.sha256(f"{package} {sys.version} {version('numba')}".encode())
+    digest.update((package / "model" / "battery.py").read_bytes())
+    for folder in ("engine", "solvers", "policies"):
+        for path in sorted((package / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _users_cache() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ehcore"))
+
+
+def _temporary_cache() -> Path:
+    """Cached kernels are code, so a folder that another user could write to is refused."""
+    if sys.platform == "win32":  # There, each user has a temporary folder of their own.
+        return Path(tempfile.gettempdir()) / "ehcore"
+    folder = Path(tempfile.gettempdir()) / f"ehcore-{os.getuid()}"
+    folder.mkdir(0o700, exist_ok=True)
+    status = folder.lstat()
+    if status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise PermissionError(folder)
+    return folder
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """A writable folder named after the kernels' source, or None. It is never inside the install."""
+    name = f"kernels-{_source_digest()}"
+    for parent in (_users_cache, _temporary_cache):
+        with contextlib.suppress(OSError):
+            folder = parent() / name
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+class Kernel:
+    """Stands in for Numba's dispatcher, which is made when it is first needed."""
+
+    every: list["Kernel"] = []  # noqa: RUF012
+    run_uncompiled = False
+    """For the whole process, because a solve spans threads."""
+    use_cache = True
+
+    def __init__(self, function: Callable[..., object], *, is_inner: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.function, self.is_inner = function, is_inner
+        Kernel.every.append(self)
+
+    def __call__(self, *arguments: object, **named: object) -> object:
+        if self.is_inner:
+            return self.function(*arguments, **named)
+        if not Kernel.run_uncompiled:
+            return self.dispatcher(*arguments, **named)
+        with np.errstate(all="ignore"):  # Compiled code overflows and divides by zero in silence too.
+            return self.function(*arguments, **named)
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        import numba
+
+        if self.is_inner:  # Leaving out Python's entry point compiles faster.
+            return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self.function)
+        folder = cache_folder() if Kernel.use_cache else None
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return numba.njit(cache=folder is not None, **_OPTIONS)(self.function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What Numba asks of a global that it meets in another kernel."""
+        return self.dispatcher._numba_type_
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder is writable.
-        return numba.njit(**_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    return cast(Function, Kernel(function, is_inner=False))
 
 
 def inner_kernel(function: Function) -> Function:
-    """Compile a function that only other kernels call. Leaving out Python's entry point compiles faster."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    """Compile a function into the kernels that call it. Called from Python, it runs uncompiled."""
+    return cast(Function, Kernel(function, is_inner=True))
+
+
+@contextlib.contextmanager
+def uncompiled() -> Iterator[None]:
+    """Every kernel of this process runs as plain Python meanwhile."""
+    before, Kernel.run_uncompiled = Kernel.run_uncompiled, True
+    try:
+        yield
+    finally:
+        Kernel.run_uncompiled = before
+
+
+def forget_compiled(*, use_cache: bool) -> None:
+    """Each kernel is loaded or compiled afresh on its next call."""
+    Kernel.use_cache = use_cache
+    for each in Kernel.every:
+        vars(each).pop("dispatcher", None)
 
 
 step_battery = inner_kernel(next_charge_mj)

@@ -87,11 +87,13 @@ def solve_with(
     return result
 
 
-@cache
+_resolve_name = cache(pkgutil.resolve_name)
+
+
 def _load(entry: str) -> Callable[[Run], None]:
     """Importing and compiling happen here, once, before the clock starts."""
     load_kernels()
-    return pkgutil.resolve_name(entry)
+    return _resolve_name(entry)
 
 
 def _is_instant(method: Method, run: Run) -> bool:
