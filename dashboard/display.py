@@ -10,22 +10,12 @@ import streamlit as st
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective
 from ehcore.model.wording import OBJECTIVE_TITLES
+from ehcore.plots.html import CHART_CONFIG
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into links, emoji and arrows even when they are escaped. A word joiner splits them.
 _SHORTHAND = re.compile(r"(:(?=[\w/+-])|www(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==))", re.IGNORECASE)
 _SETTING_NAME = re.compile("|".join(rf"\b{name}\b(?!=)" for name in PARAMETERS if "_" in name))
-_CHART_CONFIG = {
-    "displaylogo": False,
-    "modeBarButtonsToRemove": [
-        "select2d",
-        "lasso2d",
-        "autoScale2d",
-        "zoomIn2d",
-        "zoomOut2d",
-        "sendChartToCloud",
-    ],
-}
 IMAGE_FORMATS = ("svg", "png")
 
 
@@ -55,7 +45,7 @@ def show_table(table: pd.DataFrame) -> None:
 def show_chart(figure: go.Figure, name: str) -> None:
     """The name is also that of the file which the chart's camera button saves."""
     image = {"format": st.session_state.get("image_format", IMAGE_FORMATS[0]), "filename": name, "scale": 2}
-    st.plotly_chart(figure, key=f"chart-{name}", config=_CHART_CONFIG | {"toImageButtonOptions": image})
+    st.plotly_chart(figure, key=f"chart-{name}", config=CHART_CONFIG | {"toImageButtonOptions": image})
 
 
 def download(label: str, file_name: str, make: Callable[[], bytes]) -> None:

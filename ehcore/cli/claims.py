@@ -2,7 +2,7 @@
 
 import argparse
 
-from ehcore.cli.terminal import say, tell
+from ehcore.cli.terminal import print_line, print_notice
 from ehcore.cli.work_flags import add_work_flags, run_options
 
 
@@ -28,7 +28,7 @@ def _run(options: argparse.Namespace) -> None:
     table = claims_side_by_side(claims)
     lines: list[list] = [list(table), ["---"] * table.shape[1], *table.to_numpy().tolist()]
     for cells in lines:
-        say(f"| {' | '.join(map(str, cells))} |")
+        print_line(f"| {' | '.join(map(str, cells))} |")
     if options.out:
         write_atomically(options.out, csv_bytes(claims))
-        tell(f"Wrote {options.out}.")
+        print_notice(f"Wrote {options.out}.")

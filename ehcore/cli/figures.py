@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ehcore.cli.setting_flags import add_setting_flags
-from ehcore.cli.terminal import tell
+from ehcore.cli.terminal import print_notice
 from ehcore.cli.work_flags import add_work_flags, run_options, typed_settings
 from ehcore.errors import InputError
 
@@ -40,7 +40,7 @@ def _run(options: argparse.Namespace) -> None:
         except InputError as error:
             raise InputError(f"Fig. {number}: {error}") from None
         if kept := [name for name in settings if name not in free]:
-            tell(f"Fig. {number} varies {' and '.join(kept)}, so it keeps its own values.")
+            print_notice(f"Fig. {number} varies {' and '.join(kept)}, so it keeps its own values.")
     folder = Path(options.out)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -52,5 +52,5 @@ def _run(options: argparse.Namespace) -> None:
         write_atomically(folder / name, content)
     for number, result in results.items():
         for note in result.notes:
-            tell(f"Fig. {number}, {note}")
-    tell(f"Wrote {len(figures)} of the figures. Open {folder / INDEX_FILE}.")
+            print_notice(f"Fig. {number}, {note}")
+    print_notice(f"Wrote {len(figures)} of the figures. Open {folder / INDEX_FILE}.")

@@ -5,7 +5,7 @@ import sys
 
 import ehcore
 from ehcore.cli.setting_flags import add_setting_flags, settings_from
-from ehcore.cli.terminal import tell
+from ehcore.cli.terminal import print_notice
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -25,4 +25,6 @@ def _run(options: argparse.Namespace) -> None:
     scenario = ehcore.generate_scenario(settings_from(options))
     ehcore.write_scenario(scenario, options.out or sys.stdout.buffer)
     if options.out:
-        tell(f"Wrote {scenario.transmitters} transmitters and {scenario.slots:,} slots to {options.out}.")
+        print_notice(
+            f"Wrote {scenario.transmitters} transmitters and {scenario.slots:,} slots to {options.out}."
+        )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ehcore.cli import claims, figures, generate, solve, sweep, trace
-from ehcore.cli.terminal import tell
+from ehcore.cli.terminal import allow_legacy_encodings, print_notice
 from ehcore.errors import EhcoreError, InputError
 
 # Each module has `add_command(commands)`, and imports heavy libraries only when its command runs.
@@ -14,6 +14,7 @@ _COMMANDS = (solve, generate, sweep, figures, claims, trace)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    allow_legacy_encodings()
     parser = argparse.ArgumentParser(
         prog="ehcore",
         description="Schedule energy-harvesting radios: who transmits in each slot, and at what power.",
@@ -29,15 +30,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except EhcoreError as error:
-        tell(f"Error: {error}")
+        print_notice(f"Error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        tell("Interrupted.")
+        print_notice("Interrupted.")
         return 130
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         sys.stdout = None
     except OSError as error:
         sys.stdout = None  # Or Python would try to flush it again on the way out.
-        tell(f"Error: {error}.")
+        print_notice(f"Error: {error}.")
         return 1
     return 0

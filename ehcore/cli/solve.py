@@ -5,7 +5,7 @@ import json
 import sys
 
 import ehcore
-from ehcore.cli.terminal import print_table, say, status_line, tell
+from ehcore.cli.terminal import print_line, print_notice, print_table, status_line
 from ehcore.methods.table import METHODS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
@@ -64,7 +64,9 @@ def _run(options: argparse.Namespace) -> None:
     from ehcore.io.exports import schedule_table
     from ehcore.io.writing import csv_bytes, write_atomically
 
-    scenario = ehcore.read_scenario(sys.stdin.buffer if options.file == "-" else options.file, on_notice=tell)
+    scenario = ehcore.read_scenario(
+        sys.stdin.buffer if options.file == "-" else options.file, on_notice=print_notice
+    )
     with status_line() as show:
 
         def report(progress: Progress) -> None:
@@ -83,20 +85,20 @@ def _run(options: argparse.Namespace) -> None:
         _print_summary(scenario, result)
         _print_slots(scenario, result)
     for note in result.notes:
-        tell(note)
+        print_notice(note)
     if options.out:
         write_atomically(options.out, csv_bytes(schedule_table(scenario, result)))
-        tell(f"Wrote the schedule to {options.out}.")
+        print_notice(f"Wrote the schedule to {options.out}.")
 
 
 def _print_summary(scenario: Scenario, result: Result) -> None:
     name = "Sum-rate" if result.objective == "sum" else "Minimum rate"
     effort = f"{result.method}, {number(result.seconds, 2)} s"
-    say(f"{name}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({effort})")
+    print_line(f"{name}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({effort})")
     if result.status != "optimal" and result.bound is not None:
-        say(f"No schedule exceeds {number(result.bound, 7)} bit/Hz.")
-    say(f"Fairness: {result.fairness:.3f} (worst rate / best rate), {result.jain:.3f} (Jain's index)")
-    say()
+        print_line(f"No schedule exceeds {number(result.bound, 7)} bit/Hz.")
+    print_line(f"Fairness: {result.fairness:.3f} (worst rate / best rate), {result.jain:.3f} (Jain's index)")
+    print_line()
     spent_mj = scenario.slot_s * result.airtime * result.power_mw
     columns = result.slot_rates, result.airtime, spent_mj, result.missed_mj, result.overflow_mj
     totals = ([number(total) for total in column.sum(axis=1)] for column in columns)
@@ -112,7 +114,7 @@ def _print_slots(scenario: Scenario, result: Result) -> None:
         for row in result.airtime[:, slot].nonzero()[0]:
             cells = (grid[row, slot] for grid in (result.airtime, result.power_mw, result.slot_rates))
             rows.append([str(slot + 1), scenario.labels[row], *map(number, cells)])
-    say()
+    print_line()
     print_table(["Slot", "Transmitter", "Airtime", "Power (mW)", "Rate (bit/Hz)"], rows)
     if scenario.slots > _MOST_SLOTS_SHOWN:
-        say(f"... and {scenario.slots - _MOST_SLOTS_SHOWN:,} more slots. --out FILE writes them all.")
+        print_line(f"... and {scenario.slots - _MOST_SLOTS_SHOWN:,} more slots. --out FILE writes them all.")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import platformdirs
 
 from ehcore.cli.setting_flags import add_setting_flags, given_settings
-from ehcore.cli.terminal import print_table, tell
+from ehcore.cli.terminal import print_notice, print_table
 from ehcore.cli.work_flags import add_work_flags, run_options, typed_settings
 from ehcore.errors import InputError
 from ehcore.experiments.axes import make_axis, value_text
@@ -64,19 +64,19 @@ def _run(options: argparse.Namespace) -> None:
     study = _study(options)
     checkpoint = _checkpoint(options, study.plan.command)
     if checkpoint.is_file():
-        tell(f"Resuming from {checkpoint}.")
+        print_notice(f"Resuming from {checkpoint}.")
     try:
         with run_options(options) as where:
             result = run_plan(study.plan, checkpoint, **where)
     except KeyboardInterrupt:
         if checkpoint.is_file():
-            tell(f"The finished part is kept in {checkpoint}. Run the same command to resume.")
+            print_notice(f"The finished part is kept in {checkpoint}. Run the same command to resume.")
         raise
     _write(options, study, result)
     checkpoint.unlink(missing_ok=True)
     _print(result)
     for note in result.notes:
-        tell(note)
+        print_notice(note)
 
 
 def _study(options: argparse.Namespace) -> "Study":
@@ -139,13 +139,13 @@ def _write(options: argparse.Namespace, study: "Study", result: "SweepResult") -
     for path, summary in ((options.out, False), (options.summary, True)):
         if path:
             write_atomically(path, result.to_csv(summary))
-            tell(f"Wrote {path}.")
+            print_notice(f"Wrote {path}.")
     if options.html:
         from ehcore.plots.html import html_page
         from ehcore.plots.study_pages import study_blocks
 
         write_atomically(options.html, html_page(study.title, study_blocks(study, result)))
-        tell(f"Wrote {options.html}.")
+        print_notice(f"Wrote {options.html}.")
 
 
 def _print(result: "SweepResult") -> None:

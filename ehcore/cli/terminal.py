@@ -1,5 +1,7 @@
 """Printing: tables on standard output, notices and progress on standard error, users' text as typed."""
 
+import codecs
+import io
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,19 +13,43 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+_SPELL_OUT = "ehcore-spell-out"
+_SPELLINGS = {
+    "−": "-", "–": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "±": "+-", "…": "...",
+    "∞": "inf", "²": "^2", "³": "^3", "“": '"', "”": '"', "’": "'", "µ": "u", "μ": "u", "Ω": "ohm",
+    "Σ": "sum", "α": "alpha", "γ": "gamma", "ε": "epsilon", "θ": "theta", "λ": "lambda", "τ": "tau",
+}  # fmt: skip
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Symbols that an encoding lacks get their plain spelling. Other letters keep their code, as \\u6771."""
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(char) or ascii(char)[1:-1] for char in missing), error.end
+
+
+codecs.register_error(_SPELL_OUT, _spell_out)
+
+
+def allow_legacy_encodings() -> None:
+    """On Windows, redirected output is in a code page such as cp1252. This covers argparse too."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELL_OUT)
+
 
 def _printable(text: str, stream: TextIO) -> str:
-    """Control characters could drive the terminal, and a legacy code page cannot show every letter."""
+    """Control characters could drive the terminal. Symbols are spelt out early, so that columns line up."""
     shown = "".join(repr(char)[1:-1] if unicodedata.category(char) == "Cc" else char for char in text)
     encoding = stream.encoding or "utf-8"
-    return shown.encode(encoding, "backslashreplace").decode(encoding)
+    return shown.encode(encoding, _SPELL_OUT).decode(encoding)
 
 
-def say(text: str = "") -> None:
+def print_line(text: str = "") -> None:
     print(_printable(text, sys.stdout))
 
 
-def tell(text: str) -> None:
+def print_notice(text: str) -> None:
     print(_printable(text, sys.stderr), file=sys.stderr)
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import ehcore
 from ehcore.cli.setting_flags import add_setting_flags, given_settings, settings_from
-from ehcore.cli.terminal import say, tell
+from ehcore.cli.terminal import print_line, print_notice
 from ehcore.errors import InputError
 from ehcore.model.parameters import MAX_SLOTS, PARAMETERS
 from ehcore.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions, check_option_names
@@ -114,7 +114,7 @@ def _inspect(options: argparse.Namespace) -> None:
     from ehcore.traces.reading import inspect_trace
 
     inspection = inspect_trace(options.file, TraceOptions(**_parsed(options.pairs)))
-    say(f"{inspection.name}: {inspection.summary or 'not yet understood.'}")
+    print_line(f"{inspection.name}: {inspection.summary or 'not yet understood.'}")
     sections = {
         "Columns": [f"{number}. {name}" for number, name in enumerate(inspection.columns, 1)],
         "Assumed": inspection.assumptions,
@@ -122,7 +122,7 @@ def _inspect(options: argparse.Namespace) -> None:
     }
     for title, lines in sections.items():
         for line in ["", f"{title}:", *(f"  {line}" for line in lines)] if lines else ():
-            say(line)
+            print_line(line)
     if options.plot:
         _write_preview(inspection, options.plot)
 
@@ -136,7 +136,7 @@ def _write_preview(inspection: Inspection, path: str) -> None:
         raise InputError("There is nothing to plot until the time, the column and its unit are known.")
     figure = samples_figure(inspection.samples)
     write_atomically(path, html_page(inspection.name, [inspection.summary, figure, *inspection.assumptions]))
-    tell(f"Wrote the preview to {path}.")
+    print_notice(f"Wrote the preview to {path}.")
 
 
 def _read_each(kind: str, groups: Sequence[Sequence[str]]) -> list[Trace | None]:
@@ -157,9 +157,9 @@ def _read_each(kind: str, groups: Sequence[Sequence[str]]) -> list[Trace | None]
             raise InputError(f"The first --{kind} needs a FILE before its options.")
         inspection = inspect_trace(file, TraceOptions(**{"kind": kind, **given}))
         traces.append(inspection.answered())
-        tell(f"{inspection.name}: {inspection.summary}")
+        print_notice(f"{inspection.name}: {inspection.summary}")
         for assumption in inspection.assumptions:
-            tell(f"  {assumption}")
+            print_notice(f"  {assumption}")
     return traces
 
 
@@ -182,15 +182,19 @@ def _build(options: argparse.Namespace) -> None:
     if "slot_s" not in given:
         step_s = float(f"{max(trace.step_s for trace in measured):.6g}")
         settings = replace(settings, slot_s=PARAMETERS["slot_s"].check(step_s))
-        tell(f"A slot is one sample step, {duration_text(step_s)}. Set another length with --tau.")
+        print_notice(f"A slot is one sample step, {duration_text(step_s)}. Set another length with --tau.")
     if "slots" not in given:
         covered = min(slots_covered(trace, settings.slot_s) for trace in measured)
         settings = replace(settings, slots=min(max(covered, 1), MAX_SLOTS))
         if covered > MAX_SLOTS:
-            tell(f"The traces cover {covered:,} slots. Using the first {MAX_SLOTS:,}, which is the limit.")
+            print_notice(
+                f"The traces cover {covered:,} slots. Using the first {MAX_SLOTS:,}, which is the limit."
+            )
     scenario = ehcore.scenario_from_traces(
-        settings, harvest=sides["harvest"], channel=sides["channel"], on_notice=tell
+        settings, harvest=sides["harvest"], channel=sides["channel"], on_notice=print_notice
     )
     ehcore.write_scenario(scenario, options.out or sys.stdout.buffer)
     if options.out:
-        tell(f"Wrote {scenario.transmitters} transmitters and {scenario.slots:,} slots to {options.out}.")
+        print_notice(
+            f"Wrote {scenario.transmitters} transmitters and {scenario.slots:,} slots to {options.out}."
+        )

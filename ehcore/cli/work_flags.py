@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from ehcore.cli.setting_flags import given_settings
-from ehcore.cli.terminal import status_line, tell
+from ehcore.cli.terminal import print_notice, status_line
 
 if TYPE_CHECKING:
     from ehcore.experiments.dispatch import RunOptions
@@ -46,7 +46,7 @@ def run_options(options: argparse.Namespace) -> Iterator["RunOptions"]:
             nonlocal next_log
             show(text := f"{done:,} of {total:,} solves ({100 * done // total}%)")
             if time.monotonic() >= next_log and not sys.stderr.isatty():
-                tell(text)
+                print_notice(text)
                 next_log = time.monotonic() + _LOG_EVERY_S
 
         yield {"workers": options.workers, "scheduler": options.scheduler, "progress": progress}

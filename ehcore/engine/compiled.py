@@ -28,6 +28,15 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 plain_int = cast(Callable[[int], int], np.int64)
 """Wraps a literal in a kernel. Numba would otherwise compile a callee once more for that very number."""
 
+Record = Any
+Records = np.ndarray[Any, Any]
+"""Python reads a column as `table["name"]`, and a kernel reads a cell as `table[row].name`."""
+
+
+def record_type(*names: str) -> np.dtype:
+    """For a table of named numbers. Kernels compile faster with one than with an array per name."""
+    return np.dtype((np.record, [(name, np.float64) for name in names]), align=True)
+
 
 def _source_digest() -> str:
     """Numba only notices changes to a kernel's own file, and would keep stale copies of its callees."""

@@ -36,7 +36,20 @@ pre { background: #f3f4f6; padding: 0.6rem; font-size: 0.85rem; white-space: pre
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 0.25rem 0.7rem; border-bottom: 1px solid #ddd; text-align: left }
 """
-_CHART_CONFIG = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
+CHART_CONFIG = {
+    "displaylogo": False,
+    # The last of these would upload the chart's data to Plotly's cloud.
+    "modeBarButtonsToRemove": [
+        "select2d",
+        "lasso2d",
+        "autoScale2d",
+        "zoomIn2d",
+        "zoomOut2d",
+        "sendChartToCloud",
+    ],
+}
+"""Plotly's toolbar, in these pages and in the dashboard."""
+_PAGE_CONFIG = CHART_CONFIG | {"responsive": True, "toImageButtonOptions": {"format": "svg"}}
 
 
 def plotly_script() -> bytes:
@@ -76,4 +89,4 @@ def _render(block: Block, number: int) -> str:
     if isinstance(block, pd.DataFrame):
         table = block.to_html(index=False, na_rep="", float_format="{:.6g}".format, border=0)
         return f'<div class="table">{table}</div>'
-    return block.to_html(_CHART_CONFIG, include_plotlyjs=False, full_html=False, div_id=f"chart-{number}")
+    return block.to_html(_PAGE_CONFIG, include_plotlyjs=False, full_html=False, div_id=f"chart-{number}")
