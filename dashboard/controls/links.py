@@ -69,7 +69,7 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
 
 def _parse(name: str, text: str) -> object:
     """Raises an InputError that says only what the value must be."""
-    if name == "solver" or name == "allow_idle":
+    if name == "solver" or LIMITS[name].is_flag:
         words = {word: word for word in SOLVERS} if name == "solver" else {"true": True, "false": False}
         if text.lower() not in words:
             raise InputError(f"one of {', '.join(words)}")

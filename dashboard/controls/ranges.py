@@ -33,7 +33,7 @@ LIMITS = PARAMETERS | {_TIME_LIMIT.name: _TIME_LIMIT}
 LIMITS |= {
     name: replace(LIMITS[name], lowest=low, highest=high) for name, (low, high, _) in SLIDER_STEPS.items()
 }
-OPTIONAL = ("battery_mj", "max_waste_mj")
+OPTIONAL = ("battery_mj", "max_waste_mj", "peak_power_mw")
 
 
 def values_of(settings: Settings) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.controls.ranges import LIMITS, OPTIONAL, SLIDER_STEPS
-from ehcore.model.parameters import ALLOW_IDLE_HELP, PARAMETERS, Parameter
+from ehcore.model.parameters import PARAMETERS, Parameter
 
 OnChange = Callable[[Any], None]
 
@@ -56,7 +56,7 @@ def slider(name: str, key: str, value: Any, on_change: OnChange, label: str | No
 def field(name: str, key: str, value: Any, on_change: OnChange, blank: str = "no limit") -> None:
     """A box to type in, over the setting's whole range."""
     if name == "allow_idle":
-        st.toggle("Allow empty slots", help=ALLOW_IDLE_HELP, **bound_to(key, value, on_change))
+        st.toggle("Allow empty slots", help=PARAMETERS[name].help, **bound_to(key, value, on_change))
         return
     parameter = PARAMETERS.get(name) or LIMITS[name]
     number_box(parameter, key, value, on_change, blank if name in OPTIONAL else None)

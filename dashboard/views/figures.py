@@ -53,7 +53,7 @@ def _settings_form(title: str, study: Study) -> dict[str, Any]:
     if "distance_m" not in study.varied:
         distances = right.text_input(
             "Distances (m)",
-            ", ".join(map(value_text, settings.distance_m or ())),
+            ", ".join(map(value_text, settings.distances_m if settings.distance_m else ())),
             key=f"distances-{title}",
             placeholder="evenly out to 10 m",
             help="One per transmitter, separated by commas.",

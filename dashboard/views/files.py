@@ -11,8 +11,8 @@ from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
 from dashboard.work.lanes import Lane
 from ehcore.experiments.comparison import Comparison
-from ehcore.io.exports import comparison_table, scenario_table, schedule_table
 from ehcore.io.writing import csv_bytes
+from ehcore.model.frames import comparison_table, scenario_table, schedule_table
 from ehcore.model.result import Result
 from ehcore.plots.report import html_report
 from ehcore.plots.style import policy_look

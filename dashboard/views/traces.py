@@ -11,9 +11,9 @@ from dashboard.controls.widgets import field
 from dashboard.display import download, show_chart, show_error, show_notes
 from dashboard.views.trace_form import Reading, show_reading
 from ehcore.errors import InputError
-from ehcore.io.exports import scenario_table
 from ehcore.io.sources import MAX_FILE_BYTES, MAX_FILE_MB
 from ehcore.io.writing import csv_bytes
+from ehcore.model.frames import scenario_table
 from ehcore.model.parameters import MAX_SLOTS, PARAMETERS
 from ehcore.model.scenario import Scenario
 from ehcore.plots.traces import slots_figure

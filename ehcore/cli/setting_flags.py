@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Collection
 from dataclasses import fields
 
-from ehcore.model.parameters import ALLOW_IDLE_HELP, PARAMETERS
+from ehcore.model.parameters import PARAMETERS
 from ehcore.model.settings import Settings
 
 # Help must print under any code page.
-_ASCII = str.maketrans({"α": "alpha", "τ": "tau", "ε": "epsilon", "−": "-"})
+_ASCII = str.maketrans({"α": "alpha", "τ": "tau", "ε": "epsilon", "−": "-", "×": "x"})
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, leave_out: Collection[str] = ()) -> None:
@@ -18,17 +18,17 @@ def add_setting_flags(parser: argparse.ArgumentParser, leave_out: Collection[str
         if item.name in leave_out:
             continue
         full_flag = "--" + item.name.replace("_", "-")
-        if item.name == "allow_idle":
-            group.add_argument(full_flag, action="store_true", default=None, help=ALLOW_IDLE_HELP)
-            continue
         parameter = PARAMETERS[item.name]
+        if parameter.is_flag:
+            group.add_argument(full_flag, action="store_true", default=None, help=parameter.help)
+            continue
         short_flag = ("-" if len(parameter.short_name) == 1 else "--") + parameter.short_name
         default = "" if item.default is None else f" Default: {item.default:g}."
         group.add_argument(
             *dict.fromkeys((short_flag, full_flag)),
             dest=item.name,
             type=int if parameter.whole else float,
-            nargs="+" if item.name == "distance_m" else None,
+            nargs="+" if parameter.per_transmitter else None,
             metavar=parameter.unit or "N",
             help=parameter.help.translate(_ASCII) + default,
         )

@@ -20,12 +20,13 @@ _JSON_NUMBERS = (
     "value",
     "bound",
     "gap",
+    "proof",
     "fairness",
     "jain",
     "seconds",
     "notes",
 )
-_JSON_ARRAYS = ("rates", "airtime", "power_mw", "battery_mj", "overflow_mj", "missed_mj")
+_JSON_ARRAYS = ("rates", "airtime", "power_mw", "charge_mj", "battery_mj", "overflow_mj", "missed_mj")
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -61,8 +62,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from ehcore.io.exports import schedule_table
     from ehcore.io.writing import csv_bytes, write_atomically
+    from ehcore.methods.first_start import solve_promptly
 
     scenario = ehcore.read_scenario(
         sys.stdin.buffer if options.file == "-" else options.file, on_notice=print_notice
@@ -75,7 +76,7 @@ def _run(options: argparse.Namespace) -> None:
             show(f"Solving: {progress.seconds:.1f} s{best}{gap}")
 
         limits = options.time_limit, options.gap
-        result = ehcore.solve(scenario, options.objective, options.method, *limits, progress=report)
+        result = solve_promptly(scenario, options.objective, options.method, *limits, report)
     # The result is printed first, so that a file that cannot be written does not cost the solve.
     if options.json:
         fields = {name: getattr(result, name) for name in _JSON_NUMBERS}
@@ -87,19 +88,22 @@ def _run(options: argparse.Namespace) -> None:
     for note in result.notes:
         print_notice(note)
     if options.out:
-        write_atomically(options.out, csv_bytes(schedule_table(scenario, result)))
+        write_atomically(options.out, csv_bytes(result.to_frame()))
         print_notice(f"Wrote the schedule to {options.out}.")
 
 
 def _print_summary(scenario: Scenario, result: Result) -> None:
     name = "Sum-rate" if result.objective == "sum" else "Minimum rate"
+    name = f"Weighted {name.lower()}" if scenario.is_weighted else name
     effort = f"{result.method}, {number(result.seconds, 2)} s"
     print_line(f"{name}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({effort})")
     if result.status != "optimal" and result.bound is not None:
         print_line(f"No schedule exceeds {number(result.bound, 7)} bit/Hz.")
+    if result.proof:
+        print_line(f"The bound comes from {result.proof}.")
     print_line(f"Fairness: {result.fairness:.3f} (worst rate / best rate), {result.jain:.3f} (Jain's index)")
     print_line()
-    spent_mj = scenario.slot_s * result.airtime * result.power_mw
+    spent_mj = scenario.slot_s * result.airtime * (result.power_mw + scenario.circuit_mw[:, None])
     columns = result.slot_rates, result.airtime, spent_mj, result.missed_mj, result.overflow_mj
     totals = ([number(total) for total in column.sum(axis=1)] for column in columns)
     headers = ["Transmitter", "Rate (bit/Hz)", "Slots", "Spent (mJ)", "Missed (mJ)", "Overflow (mJ)"]

@@ -11,13 +11,12 @@ from ehcore.errors import InputError
 from ehcore.io.cells import parse_numbers, quoted, unguard_formula
 from ehcore.io.table import Table
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS
+from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS, UNLIMITED_WORDS
 
 _SLOT = replace(PARAMETERS["slots"], lowest=0)
 _TRUE = ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falso", "onwaar")
 _TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
-_UNLIMITED = ("inf", "infinity", "unlimited")
 
 
 @dataclass(frozen=True)
@@ -82,23 +81,25 @@ class ScenarioCells:
     def numbers(self, name: str, blank_allowed: bool = False) -> Floats:
         """One value per row, and NaN where a blank is allowed and found."""
         cells = self.columns[name]
-        if name == "allow_idle":
+        parameter = _SLOT if name == "slot" else PARAMETERS[name]
+        if parameter.is_flag:
             values = np.array([_TRUTH.get(cell.strip().lower(), math.nan) for cell in cells])
-            valid, requirement = ~np.isnan(values), "true or false"
+            valid = ~np.isnan(values)
         else:
-            parameter = _SLOT if name == "slot" else PARAMETERS[name]
             values = parse_numbers(cells, self.table.decimal_mark)
             valid = (values >= parameter.lowest) & (values <= parameter.highest)
             if parameter.whole:
                 valid &= values == np.floor(values)
-            requirement = parameter.requirement
         if blank_allowed and not valid.all():
             valid |= _among(cells, ("",))
-            if name in ("battery_mj", "max_waste_mj"):
-                values[_among(cells, _UNLIMITED)] = math.inf
+            if parameter.may_be_unlimited:
+                values[_among(cells, UNLIMITED_WORDS)] = math.inf
                 valid |= values == math.inf
         if not valid.all():
-            raise self._error(name, int(valid.argmin()), requirement)
+            at, requirement = int(valid.argmin()), parameter.requirement
+            if parameter.per_transmitter:
+                requirement += f" for {quoted(self.columns['transmitter'][at].strip())}"
+            raise self._error(name, at, requirement)
         return values
 
     def constants(self, name: str, groups: Ints, subjects: Sequence[str]) -> Floats:

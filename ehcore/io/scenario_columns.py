@@ -7,28 +7,14 @@ from dataclasses import dataclass
 from ehcore.errors import InputError
 from ehcore.io.cells import is_number, name_key, quoted
 from ehcore.io.table import Table
-from ehcore.model.parameters import PARAMETERS
+from ehcore.model.parameters import PARAMETERS, SCENARIO_SETTINGS
+from ehcore.model.result import RESULT_COLUMNS
 
 REQUIRED = ("transmitter", "slot", "fading_gain", "harvest_mj")
-BY_TRANSMITTER = ("distance_m", "initial_energy_mj", "battery_mj")
-BY_SCENARIO = (
-    "path_loss_exponent",
-    "noise_dbm",
-    "slot_s",
-    "epsilon",
-    "max_waste_mj",
-    "allow_idle",
-    "pilot_mw",
-)
-DEVICE = ("battery_mj", "max_waste_mj", "allow_idle", "pilot_mw")
-"""Seldom used: written only when in use, and absent without a notice."""
-RESULTS = (
-    "airtime", "power_mw", "rate_bit_per_hz", "charge_mj", "overflow_mj", "missed_mj", "method", "objective",
-)  # fmt: skip
 
-_NAMES = {name_key(name): name for name in (*REQUIRED, *BY_TRANSMITTER, *BY_SCENARIO)}
+_NAMES = {name_key(name): name for name in (*REQUIRED, *SCENARIO_SETTINGS)}
 KEYS = frozenset(_NAMES)
-_RESULT_KEYS = frozenset(map(name_key, RESULTS))
+_RESULT_KEYS = frozenset(map(name_key, RESULT_COLUMNS))
 _INDEX_KEY = re.compile(r"|unnamed\d+|index")
 
 

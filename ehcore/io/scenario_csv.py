@@ -1,6 +1,5 @@
 """Reading and writing the scenario CSV. The format is in docs/files.md."""
 
-import inspect
 import os
 from typing import Any, BinaryIO
 
@@ -10,22 +9,28 @@ from ehcore.errors import InputError
 from ehcore.io.cells import is_number, quoted
 from ehcore.io.notices import OnNotice, deliver
 from ehcore.io.scenario_cells import ScenarioCells
-from ehcore.io.scenario_columns import BY_SCENARIO, BY_TRANSMITTER, DEVICE, KEYS, find_header
+from ehcore.io.scenario_columns import KEYS, find_header
 from ehcore.io.sources import Source
 from ehcore.io.table import HEAD_ROWS, Table, open_table
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Ints
-from ehcore.model.parameters import MAX_SLOTS, MAX_TRANSMITTERS, PARAMETERS
-from ehcore.model.scenario import Scenario
-
-_DEFAULTS = {name: item.default for name, item in inspect.signature(Scenario).parameters.items()}
+from ehcore.model.parameters import MAX_SLOTS, MAX_TRANSMITTERS, SCENARIO_SETTINGS, Parameter
+from ehcore.model.scenario import Scenario, allow_idle_for_circuits
 
 
 def read_scenario(source: Source, *, on_notice: OnNotice | None = None) -> Scenario:
-    """Read a scenario from a CSV or .xlsx file, given as a path or a binary file object.
+    """Read a scenario file, in the format of docs/files.md.
 
-    Each unknown column and each default taken is passed to `on_notice`, or else issued as an
-    `InputNotice` warning. Any fault in the file raises `InputError`.
+    Args:
+        source: A path or a binary file object, of a CSV or .xlsx file.
+        on_notice: Called with a sentence for each unknown column and each default taken. Without it, each
+            is an `InputNotice` warning.
+
+    Returns:
+        The `Scenario`.
+
+    Raises:
+        InputError: The file cannot be read or has a fault. The message names the row and the column.
     """
     table = open_table(source, keys=KEYS)
     notices = list(table.notices)
@@ -43,10 +48,18 @@ def read_scenario(source: Source, *, on_notice: OnNotice | None = None) -> Scena
 
 
 def write_scenario(scenario: Scenario, destination: str | os.PathLike[str] | BinaryIO) -> None:
-    """Write a CSV that reads back bit for bit. A failed write to a path leaves the old file whole."""
+    """Write a CSV that reads back bit for bit.
+
+    Args:
+        scenario: What to write. An option gets its column only if it is in use.
+        destination: A path or a binary file object.
+
+    Raises:
+        InputError: The destination cannot be written. An old file at that path is left whole.
+    """
     # These load pandas, which reading does without.
-    from ehcore.io.exports import scenario_table
     from ehcore.io.writing import csv_bytes, write_atomically
+    from ehcore.model.frames import scenario_table
 
     check_kind("scenario", scenario, Scenario)
     data = csv_bytes(scenario_table(scenario))
@@ -93,29 +106,35 @@ def _read_settings(
     cells: ScenarioCells, labels: list[str], owners: Ints, notices: list[str]
 ) -> dict[str, Any]:
     settings: dict[str, Any] = {}
-    for name in (*BY_TRANSMITTER, *BY_SCENARIO):
+    for name, parameter in SCENARIO_SETTINGS.items():
         if name not in cells.columns:
             values = np.array([np.nan])
-        elif name in BY_TRANSMITTER:
+        elif parameter.per_transmitter:
             values = cells.constants(name, owners, [quoted(label) for label in labels])
         else:
             values = cells.constants(name, np.zeros_like(owners), ["a scenario"])
         blank = np.isnan(values)
         if blank.all():
-            if name not in DEVICE:
-                notices.append(_default_notice(name))
-        elif name == "battery_mj":
-            settings[name] = np.where(blank, np.inf, values)
+            if not parameter.optional:
+                notices.append(_default_notice(parameter))
+        elif parameter.optional and parameter.per_transmitter:
+            settings[name] = np.where(blank, parameter.default, values)
+            if blank.any() and not parameter.may_be_unlimited:
+                whose = ", ".join(
+                    quoted(label) for label, is_blank in zip(labels, blank, strict=True) if is_blank
+                )
+                notices.append(_default_notice(parameter, f" for {whose}"))
         elif blank.any():
             owner = int(blank.argmax())
             row = cells.rows[(owners == owner).argmax()]
             raise cells.table.cell_error(row, name, "", f"given in some row of {quoted(labels[owner])}")
         else:
-            settings[name] = values if name in BY_TRANSMITTER else float(values[0])
+            settings[name] = values if parameter.per_transmitter else float(values[0])
+    allow_idle_for_circuits(settings, notices.append)
     return settings
 
 
-def _default_notice(name: str) -> str:
-    value = f"{_DEFAULTS[name]:g} {PARAMETERS[name].unit}".strip()
-    meaning = ", so the gains must already include path loss" if name == "distance_m" else ""
-    return f"No {name} is given: using {value}{meaning}."
+def _default_notice(parameter: Parameter, whose: str = "") -> str:
+    value = f"{parameter.default:g} {parameter.unit}".strip()
+    meaning = ", so the gains must already include path loss" if parameter.name == "distance_m" else ""
+    return f"No {parameter.name} is given{whose}: using {value}{meaning}."

@@ -1,6 +1,7 @@
-"""The table of methods: what each is, where it lives, and what it cannot do."""
+"""One row per method: what it is, where it lives, how it is shown, and what it honours."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ehcore.errors import InputError, UnsupportedError
 from ehcore.model.scenario import Scenario
@@ -9,26 +10,36 @@ from ehcore.model.scenario import Scenario
 @dataclass(frozen=True)
 class Method:
     name: str
+    title: str
+    """Its name in a chart or a table."""
+    family: Literal["exact", "rounding", "myopic", "causal"]
     summary: str
     entry: str
     """`module:function`, imported on first use. The function takes a Run and records its answer there."""
-    exact: bool
-    refuses: tuple[str, ...] = ()
-    """Settings that it cannot honour."""
+    honours: tuple[str, ...] = ()
+    """The optional settings that it takes into account. It refuses a scenario that uses any other."""
+    style: str | None = None
+    """A key of `plots.style.STYLES`. Without one, a style is picked from the name."""
+    compiled: bool = False
+    """It has kernels of its own, so the warm-up runs it once."""
+    baseline: bool = False
+    """It is shown beside the optima, in the dashboard and in reports."""
     most_cells: int | None = None
     """The largest K × M that it can set up in reasonable time and memory."""
 
+    @property
+    def exact(self) -> bool:
+        """Whether it proves a bound."""
+        return self.family == "exact"
+
+    def refused(self, scenario: Scenario) -> list[str]:
+        """The scenario's options that it does not honour."""
+        return [name for name in scenario.options_in_use if name not in self.honours]
+
     def check(self, scenario: Scenario) -> None:
         """Raise UnsupportedError unless this method honours everything in the scenario."""
-        in_use = {
-            "battery_mj": scenario.has_finite_battery,
-            "max_waste_mj": scenario.max_waste_mj is not None,
-        }
-        for setting in self.refuses:
-            if in_use[setting]:
-                raise UnsupportedError(
-                    f"The method {self.name} cannot honour {setting}. The method auto can."
-                )
+        if refused := " or ".join(self.refused(scenario)):
+            raise UnsupportedError(f"The method {self.name} cannot honour {refused}. The method auto can.")
         if self.most_cells is not None and scenario.transmitters * scenario.slots > self.most_cells:
             raise UnsupportedError(
                 f"The method {self.name} cannot cope with {scenario.transmitters} × {scenario.slots:,}: "
@@ -36,26 +47,30 @@ class Method:
             )
 
 
-_DEVICE = ("battery_mj", "max_waste_mj")
+# Spelt out, not taken from the table of parameters, so that every method refuses a new option at first.
+_BASIC = ("allow_idle", "pilot_mw")
+_BATTERY = (*_BASIC, "battery_mj")
+_RADIO = (*_BATTERY, "peak_power_mw", "circuit_mw", "weight", "harvest_while_transmitting")
+_WASTE_CAP = (*_RADIO, "max_waste_mj")
 
 # fmt: off
 METHODS = {method.name: method for method in (
-    Method("auto", "the fastest way to a proven optimum, else the smallest certified gap",
-           "ehcore.solvers.auto:solve_auto", exact=True),
-    Method("gbd", "generalized Benders decomposition with tight cuts and a warm start",
-           "ehcore.solvers.benders.gbd:solve_gbd", exact=True, most_cells=20_000),
-    Method("gbd-paper", "the paper's Algorithm 1 as printed; for a handful of slots",
-           "ehcore.solvers.benders.gbd:solve_gbd_paper", exact=True, refuses=_DEVICE, most_cells=4_000),
-    Method("minlp", "the whole problem handed straight to SCIP, as a cross-check",
-           "ehcore.solvers.minlp:solve_minlp", exact=True, most_cells=4_000),
-    Method("rounding", "the paper's Algorithm 2: relax, then round",
-           "ehcore.policies.rounding:solve_rounding", exact=False, refuses=_DEVICE, most_cells=4_000),
-    Method("ju-zhang", "myopic: all harvest, then take turns, within every slot",
-           "ehcore.policies.ju_zhang:solve_ju_zhang", exact=False, refuses=("max_waste_mj",)),
-    Method("kang", "myopic: as ju-zhang, but each harvests until its turn",
-           "ehcore.policies.kang:solve_kang", exact=False, refuses=("max_waste_mj",)),
-    Method("online", "causal: decides each slot without knowing the future",
-           "ehcore.policies.online:solve_online", exact=False, refuses=("max_waste_mj",)),
+    Method("auto", "Auto", "exact", "the fastest way to a proven optimum, else the smallest certified gap",
+           "ehcore.solvers.auto:solve_auto", _WASTE_CAP),
+    Method("gbd", "Benders", "exact", "generalized Benders decomposition with tight cuts and a warm start",
+           "ehcore.solvers.benders.gbd:solve_gbd", _WASTE_CAP, most_cells=20_000),
+    Method("gbd-paper", "Algorithm 1", "exact", "the paper's Algorithm 1 as printed; for a handful of slots",
+           "ehcore.solvers.benders.gbd:solve_gbd_paper", _BASIC, most_cells=4_000),
+    Method("minlp", "MINLP", "exact", "the whole problem handed straight to SCIP, as a cross-check",
+           "ehcore.solvers.minlp:solve_minlp", _WASTE_CAP, most_cells=4_000),
+    Method("rounding", "Rounding", "rounding", "the paper's Algorithm 2: relax, then round",
+           "ehcore.policies.rounding:solve_rounding", _BASIC, "cyan", most_cells=4_000),
+    Method("kang", "Kang", "myopic", "myopic: each harvests until its turn, within every slot",
+           "ehcore.policies.kang:solve_kang", _BATTERY, "brown", compiled=True, baseline=True),
+    Method("ju-zhang", "Ju–Zhang", "myopic", "myopic: all harvest, then take turns, within every slot",
+           "ehcore.policies.ju_zhang:solve_ju_zhang", _BATTERY, "grey", compiled=True, baseline=True),
+    Method("online", "Online", "causal", "causal: decides each slot without knowing the future",
+           "ehcore.policies.online:solve_online", _RADIO, "teal", compiled=True, baseline=True),
 )}
 # fmt: on
 

@@ -1,13 +1,17 @@
-"""The one evaluator. Every number in a Result comes from here, never from a solver's own report."""
+"""The one evaluator. Every number in a Result comes from here, never from a solver's own report.
+
+It checks each rule of docs/model.md, and shares no arithmetic with the engine.
+"""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ehcore.errors import SolverError
-from ehcore.model.arrays import Floats
-from ehcore.model.result import Objective, Result
+from ehcore.model.arrays import Flags, Floats
+from ehcore.model.result import Objective, Result, objective_value
 from ehcore.model.scenario import Scenario
 
 ENERGY_TOLERANCE = 1e-9
@@ -21,8 +25,10 @@ class Schedule:
     airtime: Floats
     power_mw: Floats
     harvest_share: Floats | None = None
-    """For policies that split a slot: the share of it spent harvesting, spendable in that same slot."""
+    """For the myopic policies, which split slots: the share spent harvesting, spendable in the same slot."""
     notes: tuple[str, ...] = ()
+    may_idle: bool = False
+    """For the paper's Algorithm 2, which leaves slots empty whether or not the scenario allows it."""
 
 
 def rates_by_slot(snr_per_mw: Floats, airtime: Floats, power_mw: Floats, slot_s: float) -> Floats:
@@ -31,43 +37,162 @@ def rates_by_slot(snr_per_mw: Floats, airtime: Floats, power_mw: Floats, slot_s:
 
 
 def evaluate(scenario: Scenario, schedule: Schedule, objective: Objective, method: str) -> Result:
-    """Score a schedule, with no claim about optimality. Raises SolverError if it breaks the model's rules."""
-    airtime, power_mw = schedule.airtime, schedule.power_mw
-    harvest_share = 1 - airtime if schedule.harvest_share is None else schedule.harvest_share
-    harvested_mj = harvest_share * scenario.harvest_mj
-    spent_mj = scenario.slot_s * airtime * power_mw
-    battery_mj, overflow_mj = _run_batteries(scenario, harvested_mj - spent_mj)
-    slack_mj = ENERGY_TOLERANCE * (scenario.initial_energy_mj + harvested_mj.sum(axis=1))
-    # Written so that NaN fails too.
-    if not (spent_mj.min() >= 0 and airtime.sum(axis=0).max() <= 1 + 1e-9):
-        raise SolverError(f"{method} gave an invalid schedule. Try the method auto.")
-    if not (battery_mj.min(axis=1) >= -slack_mj).all():
-        raise SolverError(f"{method} spent energy before it arrived. Try the method auto.")
-    slot_rates = rates_by_slot(scenario.snr_per_mw, airtime, power_mw, scenario.slot_s)
-    rates = slot_rates.sum(axis=1)
-    return Result(
-        objective=objective,
-        method=method,
-        status="heuristic",
-        value=float(rates.sum() if objective == "sum" else rates.min()),
-        bound=None,
-        rates=rates,
-        airtime=airtime,
-        power_mw=power_mw,
-        slot_rates=slot_rates,
-        battery_mj=np.maximum(battery_mj, 0.0),
-        overflow_mj=overflow_mj,
-        missed_mj=scenario.harvest_mj - harvested_mj,
-        notes=schedule.notes,
-    )
+    """Score a method's schedule, with no claim about optimality. Raises SolverError if it breaks a rule."""
+    if method == "rounding":
+        schedule = Schedule(schedule.airtime, schedule.power_mw, notes=schedule.notes, may_idle=True)
+    balance = _EnergyBalance(scenario, schedule)
+    if violation := balance.first_violation():
+        advice = "" if method == "auto" else " Try the method auto."
+        raise SolverError(f"{method} gave an invalid schedule. {violation}{advice}")
+    return balance.result(objective, method)
 
 
-def _run_batteries(scenario: Scenario, change_mj: Floats) -> tuple[Floats, Floats]:
-    """The charge at each slot boundary, and each slot's overflow."""
-    uncapped_mj = np.concatenate((scenario.starting_charge_mj[:, None], change_mj), axis=1).cumsum(axis=1)
-    if not scenario.has_finite_battery:
-        return uncapped_mj, np.zeros(change_mj.shape)
-    # All that has overflowed so far is the most by which an uncapped battery has exceeded the capacity.
-    capacity_mj = scenario.battery_mj[:, None]
-    lost_mj = np.maximum.accumulate(np.maximum(uncapped_mj - capacity_mj, 0.0), axis=1)
-    return np.minimum(uncapped_mj - lost_mj, capacity_mj), np.diff(lost_mj, axis=1)
+def first_violation(scenario: Scenario, schedule: Schedule) -> str | None:
+    """A sentence on the earliest broken rule, with the slot (from 1), the transmitter and the amount."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return _EnergyBalance(scenario, schedule).first_violation()
+
+
+def score(scenario: Scenario, schedule: Schedule, objective: Objective, method: str) -> Result:
+    """As `evaluate`, for a caller who has dealt with `first_violation` already."""
+    return _EnergyBalance(scenario, schedule).result(objective, method)
+
+
+class _EnergyBalance:
+    """Where a schedule's energy goes, slot by slot."""
+
+    def __init__(self, scenario: Scenario, schedule: Schedule) -> None:
+        self.scenario, self.schedule = scenario, schedule
+        share = schedule.harvest_share
+        if share is None:
+            share = np.ones(1) if scenario.harvest_while_transmitting else 1 - schedule.airtime
+        self.harvested_mj = share * scenario.harvest_mj
+        self.missed_mj = scenario.harvest_mj - self.harvested_mj
+        self.drawn_mj = (
+            scenario.slot_s * schedule.airtime * (schedule.power_mw + scenario.circuit_mw[:, None])
+        )
+        offered_mj = change_mj = self.harvested_mj - self.drawn_mj
+        capacity_mj = scenario.battery_mj[:, None]
+        if scenario.has_finite_battery:
+            # Cut first, so that an arrival far above the capacity costs the running sums no precision.
+            change_mj = np.minimum(offered_mj, capacity_mj)
+        steps_mj = np.concatenate((scenario.starting_charge_mj[:, None], change_mj), axis=1)
+        self.charge_mj, self.overflow_mj = steps_mj.cumsum(axis=1), np.zeros(change_mj.shape)
+        self.turnover_mj = np.abs(steps_mj).cumsum(axis=1)[:, :-1] + self.drawn_mj
+        if scenario.has_finite_battery:
+            # All that has overflowed so far is the most by which an uncapped battery has exceeded capacity.
+            lost_mj = np.maximum.accumulate(np.maximum(self.charge_mj - capacity_mj, 0.0), axis=1)
+            self.charge_mj = np.minimum(self.charge_mj - lost_mj, capacity_mj)
+            self.overflow_mj = lost_mj[:, 1:] - lost_mj[:, :-1] + (offered_mj - change_mj)
+
+    def result(self, objective: Objective, method: str) -> Result:
+        scenario, schedule = self.scenario, self.schedule
+        slot_rates = rates_by_slot(scenario.snr_per_mw, schedule.airtime, schedule.power_mw, scenario.slot_s)
+        rates = slot_rates.sum(axis=1)
+        return Result(
+            objective=objective,
+            method=method,
+            status="heuristic",
+            value=objective_value(rates, scenario.weight, objective),
+            bound=None,
+            rates=rates,
+            airtime=schedule.airtime,
+            power_mw=schedule.power_mw,
+            slot_rates=slot_rates,
+            battery_mj=np.maximum(self.charge_mj, 0.0),
+            overflow_mj=self.overflow_mj,
+            missed_mj=self.missed_mj,
+            notes=(*schedule.notes, *_circuit_notes(scenario)),
+            scenario=scenario,
+        )
+
+    def first_violation(self) -> str | None:
+        """The earliest slot's, and within a slot the first in the order of `_violations`."""
+        found = min(self._violations(), key=lambda violation: violation[0], default=None)
+        return None if found is None else f"In slot {found[0] + 1}, {found[1]}."
+
+    def _violations(self) -> Iterator[tuple[int, str]]:
+        """Each rule's first breach. The conditions say what must hold, so that NaN breaks them too."""
+        yield from self._airtime_violations()
+        scenario, airtime, power_mw = self.scenario, self.schedule.airtime, self.schedule.power_mw
+        labels = scenario.labels
+        if at := _first_breach((power_mw >= 0) & (power_mw < np.inf)):
+            yield at[1], f"the power of {labels[at[0]]} is {power_mw[at]:g} mW, but must be a number from 0"
+        if at := _first_breach((airtime > 0) | (power_mw == 0)):
+            yield at[1], f"{labels[at[0]]} has a power of {power_mw[at]:g} mW, but does not own the slot"
+        peak_mw = scenario.peak_power_mw
+        if "peak_power_mw" in scenario.options_in_use and (
+            at := _first_breach(power_mw <= peak_mw[:, None] * (1 + ENERGY_TOLERANCE))
+        ):
+            yield at[1], (
+                f"{labels[at[0]]} sends at {power_mw[at]:g} mW, which is "
+                f"{power_mw[at] - peak_mw[at[0]]:g} mW above its peak_power_mw of {peak_mw[at[0]]:g} mW"
+            )  # fmt: skip
+        yield from self._energy_violations()
+
+    def _airtime_violations(self) -> Iterator[tuple[int, str]]:
+        scenario, schedule, airtime = self.scenario, self.schedule, self.schedule.airtime
+        share, labels = schedule.harvest_share, scenario.labels
+        if share is None:
+            valid, wanted = airtime == (airtime > 0), "0 or 1"
+        else:
+            valid = (airtime >= 0) & (share >= 0) & (airtime + share <= 1 + ENERGY_TOLERANCE)
+            wanted = "from 0 to the share of the slot that its harvesting leaves"
+        if at := _first_breach(valid):
+            yield at[1], f"the airtime of {labels[at[0]]} is {airtime[at]:g}, but must be {wanted}"
+        booked = airtime.sum(axis=0, keepdims=True)
+        if at := _first_breach(booked <= 1 + ENERGY_TOLERANCE):
+            senders = " and ".join(labels[k] for k in np.flatnonzero(airtime[:, at[1]]))
+            yield at[1], f"the airtime of {senders} adds up to {booked[at]:g}, but they share one slot"
+        if (
+            share is None
+            and not (scenario.allow_idle or schedule.may_idle)
+            and (at := _first_breach(booked > 0))
+        ):
+            yield at[1], "nobody transmits, but every slot needs an owner unless allow_idle is on"
+
+    def _energy_violations(self) -> Iterator[tuple[int, str]]:
+        scenario, labels = self.scenario, self.scenario.labels
+        held_mj = self.charge_mj[:, :-1]
+        if self.schedule.harvest_share is not None:
+            held_mj = np.minimum(held_mj + self.harvested_mj, scenario.battery_mj[:, None])
+        if at := _first_breach(self.drawn_mj - held_mj <= ENERGY_TOLERANCE * self.turnover_mj):
+            drawn_mj, has_mj = self.drawn_mj[at], max(held_mj[at], 0.0)
+            circuit_mj = scenario.slot_s * self.schedule.airtime[at] * scenario.circuit_mw[at[0]]
+            circuit = f" ({circuit_mj:g} mJ for its circuit)" if circuit_mj else ""
+            yield at[1], (
+                f"{labels[at[0]]} needs {drawn_mj:g} mJ{circuit} but holds {has_mj:g} mJ, "
+                f"which is {drawn_mj - has_mj:g} mJ too little"
+            )  # fmt: skip
+        if (cap_mj := scenario.max_waste_mj) is not None:
+            waste_mj = self.overflow_mj + self.missed_mj
+            total_mj = waste_mj.sum(axis=0, keepdims=True).cumsum(axis=1)
+            # Overflow is a difference of running sums, so its rounding scales with them and not with the cap.
+            slack_mj = ENERGY_TOLERANCE * (cap_mj + 1e-3 * self.turnover_mj.sum(axis=0))
+            if at := _first_breach(total_mj <= cap_mj + slack_mj):
+                most = waste_mj[:, at[1]].argmax()
+                yield at[1], (
+                    f"{labels[most]} wastes {waste_mj[most, at[1]]:g} mJ, and the total of "
+                    f"{total_mj[at]:g} mJ is {total_mj[at] - cap_mj:g} mJ above the "
+                    f"max_waste_mj of {cap_mj:g} mJ"
+                )  # fmt: skip
+
+
+def _first_breach(holds: Flags) -> tuple[int, int] | None:
+    """The row and the slot of the earliest False."""
+    if np.count_nonzero(holds) == holds.size:
+        return None
+    slot, row = divmod(int(holds.T.argmin()), len(holds))
+    return row, slot
+
+
+def _circuit_notes(scenario: Scenario) -> Iterator[str]:
+    if "circuit_mw" not in scenario.options_in_use:
+        return
+    saved_mj = scenario.starting_charge_mj + scenario.harvest_mj[:, :-1].sum(axis=1)
+    most_mj, circuit_mj = np.minimum(saved_mj, scenario.battery_mj), scenario.slot_s * scenario.circuit_mw
+    for k in np.flatnonzero((circuit_mj > 0) & (most_mj <= circuit_mj)):
+        yield (
+            f"{scenario.labels[k]} can never pay for its circuit and send: a slot takes "
+            f"{circuit_mj[k]:g} mJ, and it holds {most_mj[k]:g} mJ at most."
+        )

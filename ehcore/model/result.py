@@ -1,11 +1,15 @@
 """What every method returns."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ehcore.model.arrays import Floats, Ints
+from ehcore.model.arrays import Floats, Ints, brief_numbers
+from ehcore.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Objective = Literal["sum", "min"]
 Status = Literal["optimal", "time_limit", "cancelled", "heuristic"]
@@ -13,6 +17,15 @@ Status = Literal["optimal", "time_limit", "cancelled", "heuristic"]
 OBJECTIVES: tuple[Objective, ...] = ("sum", "min")
 NOBODY = -1
 """The owner of an empty slot."""
+RESULT_COLUMNS = (
+    "airtime", "power_mw", "rate_bit_per_hz", "charge_mj", "overflow_mj", "missed_mj", "method", "objective",
+)  # fmt: skip
+"""What an exported schedule adds to its scenario's columns."""
+
+
+def objective_value(rates: Floats, weight: Floats, objective: Objective) -> float:
+    """Σ weight·rate, or the least rate / weight."""
+    return float((weight * rates).sum() if objective == "sum" else (rates / weight).min())
 
 
 def relative_gap(value: float, bound: float) -> float:
@@ -50,28 +63,57 @@ class Iteration:
     cut_slopes: Floats
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result:
-    """A schedule and its score. Rates are in bit/Hz; tables are K × M unless stated."""
+    """A schedule and its score. Rates are in bit/Hz; tables are K × M unless stated.
+
+    Attributes:
+        objective: "sum" or "min".
+        method: The name of the method or policy.
+        status: "optimal" if the wanted gap is proven, "time_limit" or "cancelled" if the solve stopped short
+            of that, and "heuristic" where no bound is claimed.
+        value: The objective, recomputed from the schedule: Σ weight·rate, or the least rate / weight.
+        bound: A proven upper bound on the optimum; None for a heuristic.
+        proof: What gave the bound, such as "enumeration"; None for a heuristic.
+        rates: Each transmitter's rate, unweighted.
+        airtime: Each transmitter's share of each slot.
+        power_mw: The radiated power during that airtime, in mW.
+        slot_rates: The rate earned in each slot.
+        battery_mj: The older name of `charge_mj`.
+        overflow_mj: Energy lost to a full battery, in mJ.
+        missed_mj: Energy that arrived while its transmitter was not harvesting, in mJ.
+        seconds: How long the solve took.
+        iterations: The rounds of Benders decomposition, if that was used.
+        notes: Sentences that a user should see.
+    """
 
     objective: Objective
     method: str
     status: Status
     value: float
     bound: float | None
-    """A proven upper bound on the optimum; None for a heuristic."""
     rates: Floats
-    airtime: Floats = field(repr=False)
-    power_mw: Floats = field(repr=False)
-    slot_rates: Floats = field(repr=False)
-    battery_mj: Floats = field(repr=False)
-    """K × (M + 1): the charge at each slot's start and at the deadline."""
-    overflow_mj: Floats = field(repr=False)
-    missed_mj: Floats = field(repr=False)
-    """Energy that arrived while its transmitter was not harvesting."""
+    airtime: Floats
+    power_mw: Floats
+    slot_rates: Floats
+    battery_mj: Floats
+    overflow_mj: Floats
+    missed_mj: Floats
     seconds: float = 0.0
-    iterations: tuple[Iteration, ...] = field(default=(), repr=False)
+    iterations: tuple[Iteration, ...] = ()
     notes: tuple[str, ...] = ()
+    proof: str | None = None
+    scenario: Scenario | None = None
+    """What was scheduled. Only a Result that a program built for itself has none."""
+
+    @property
+    def charge_mj(self) -> Floats:
+        """K × (M + 1): the charge at each slot's start and at the deadline, in mJ."""
+        return self.battery_mj
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.scenario is not None and self.scenario.is_weighted
 
     @property
     def gap(self) -> float | None:
@@ -93,6 +135,23 @@ class Result:
     def owners(self) -> Ints:
         """Each slot's transmitter (the one with most airtime where it is shared), or −1 if it is empty."""
         return np.where(self.airtime.any(axis=0), self.airtime.argmax(axis=0), NOBODY)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The exported schedule.
+
+        Returns:
+            One row per transmitter and slot: the scenario's columns, then `airtime`, `power_mw`,
+            `rate_bit_per_hz`, `charge_mj` (at the slot's start), `overflow_mj`, `missed_mj`, `method` and
+            `objective`. Saved as CSV, it opens as the scenario.
+        """
+        from ehcore.model.frames import schedule_table  # It loads pandas, which solving does without.
+
+        return schedule_table(self.scenario, self)
+
+    def __repr__(self) -> str:
+        value = f"{'weighted ' * self.is_weighted}{self.objective}={self.value:.6g} bit/Hz"
+        gap = "" if self.gap is None or self.status == "optimal" else f", gap={self.gap:.3g}"
+        return f"<Result {self.method}: {value}, {self.status}{gap}, rates={brief_numbers(self.rates)}>"
 
 
 def fairness_index(rates: Floats) -> float:

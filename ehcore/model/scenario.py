@@ -1,29 +1,55 @@
 """The problem to solve: channels, energy and radio settings."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ehcore.errors import InputError
-from ehcore.model.arrays import Floats
-from ehcore.model.parameters import PARAMETERS
+from ehcore.errors import InputError, InputNotice
+from ehcore.model.arrays import Floats, brief_numbers
+from ehcore.model.parameters import OPTIONS, PARAMETERS, SCENARIO_SETTINGS, UNLIMITED, Parameter
 
-_SCALARS = ("path_loss_exponent", "noise_dbm", "slot_s", "epsilon", "pilot_mw")
+IDLE_NOTICE = "circuit_mw is above 0, so allow_idle is turned on: a slot may stay empty."
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Scenario:
-    """K transmitters over M slots. The fields are the columns of the scenario CSV; see docs/model.md.
+    """K transmitters that share one receiver by TDMA over M slots. docs/model.md states the model.
 
-    `fading_gain` and `harvest_mj` are K × M. `distance_m`, `initial_energy_mj` and `battery_mj` take one
-    value for all transmitters or one each. A scenario never changes: use `dataclasses.replace`.
+    The fields are the columns of the scenario CSV. A scenario never changes: use `dataclasses.replace`.
+    A setting marked "each" takes one value for all transmitters or K values, and is kept as K values.
+
+    Args:
+        fading_gain: K × M estimated channel power gains |ĝ|², linear, before path loss.
+        harvest_mj: K × M energy arrivals, in mJ.
+        distance_m: Each. To the receiver, in m.
+        initial_energy_mj: Each. The charge before the pilots and the first slot, in mJ.
+        path_loss_exponent: α, where received power falls as distance to the power −α.
+        noise_dbm: Noise power at the receiver, in dBm.
+        slot_s: The slot length τ, in s.
+        epsilon: The most that the amplitude |ĝ| can be off. Rates are for the worst case.
+        battery_mj: Each. The capacity, in mJ. None or infinity is unlimited, and is kept as infinity.
+        max_waste_mj: A cap on the network's overflow plus missed arrivals, in mJ, or None.
+        allow_idle: Whether a slot may have no owner.
+        pilot_mw: The power of the pilot that each transmitter first sends for τ/K seconds, in mW.
+        peak_power_mw: Each. The most radiated power, in mW. Unlimited as for `battery_mj`.
+        circuit_mw: Each. Drawn on top of the radiated power throughout an owned slot, in mW. Above 0 it
+            turns `allow_idle` on, with an `InputNotice` warning if that was off.
+        weight: Each, above 0. The objectives are Σ weight·rate and the least rate / weight.
+        harvest_while_transmitting: Whether a slot's owner keeps that slot's arrival, from the next slot on.
+        labels: K different names. The default is Tx1, Tx2 and so on.
+        arrival_range_mj: Accepted for older programs. It changes no result, and no copy keeps it.
+
+    Raises:
+        InputError: A value is out of range or has the wrong shape. The message names the transmitter.
     """
 
-    fading_gain: Floats = field(repr=False)
-    harvest_mj: Floats = field(repr=False)
+    fading_gain: Floats
+    harvest_mj: Floats
     distance_m: Floats
     initial_energy_mj: Floats
     path_loss_exponent: float
@@ -31,13 +57,15 @@ class Scenario:
     slot_s: float
     epsilon: float
     battery_mj: Floats
-    """Infinite where the battery is unlimited."""
     max_waste_mj: float | None
     allow_idle: bool
     pilot_mw: float
+    peak_power_mw: Floats
+    circuit_mw: Floats
+    weight: Floats
+    harvest_while_transmitting: bool
     labels: tuple[str, ...]
-    arrival_range_mj: tuple[float, float] | None = field(compare=False)
-    """Set when the data are known to be Rayleigh fading and uniform arrivals. Only `online` reads it."""
+    arrival_range_mj: ClassVar[tuple[float, float] | None] = None
 
     def __init__(
         self,
@@ -54,32 +82,32 @@ class Scenario:
         max_waste_mj: float | None = None,
         allow_idle: bool = False,
         pilot_mw: float = 0.0,
+        peak_power_mw: ArrayLike | None = None,
+        circuit_mw: ArrayLike = 0.0,
+        weight: ArrayLike = 1.0,
+        harvest_while_transmitting: bool = False,
         labels: Sequence[str] | None = None,
         arrival_range_mj: tuple[float, float] | None = None,
     ) -> None:
+        given = dict(locals())
         gains = _as_floats("fading_gain", fading_gain)
         if gains.ndim != 2:
             raise InputError("fading_gain must be a table: one row per transmitter, one column per slot.")
         PARAMETERS["transmitters"].check(gains.shape[0])
         PARAMETERS["slots"].check(gains.shape[1])
         names = _checked_labels(labels, len(gains))
-        scalars = zip(_SCALARS, (path_loss_exponent, noise_dbm, slot_s, epsilon, pilot_mw), strict=True)
-        capacity_mj = np.inf if battery_mj is None else battery_mj
-        uncapped = max_waste_mj is None or np.array_equal(max_waste_mj, np.inf)
-        if not np.isscalar(allow_idle) or allow_idle not in (True, False):
-            raise InputError(f"allow_idle must be true or false, not {allow_idle!r}.")
-        vars(self).update(
-            {name: PARAMETERS[name].check(value) for name, value in scalars},
-            fading_gain=_checked_array("fading_gain", gains, gains.shape, names),
-            harvest_mj=_checked_array("harvest_mj", harvest_mj, gains.shape, names),
-            distance_m=_checked_array("distance_m", distance_m, gains.shape[:1], names),
-            initial_energy_mj=_checked_array("initial_energy_mj", initial_energy_mj, gains.shape[:1], names),
-            battery_mj=_checked_array("battery_mj", capacity_mj, gains.shape[:1], names),
-            max_waste_mj=None if uncapped else PARAMETERS["max_waste_mj"].check(max_waste_mj),
-            allow_idle=bool(allow_idle),
-            labels=names,
-            arrival_range_mj=None if arrival_range_mj is None else _checked_range(arrival_range_mj),
-        )
+        values: dict[str, Any] = {"labels": names}
+        for name, parameter in PARAMETERS.items():
+            if parameter.varies_by == "scenario":
+                value = parameter.check(given[name])
+                values[name] = None if value == UNLIMITED else value
+            elif parameter.varies_by:
+                shape = gains.shape[:1] if parameter.per_transmitter else gains.shape
+                values[name] = _checked_array(parameter, given[name], shape, names)
+        if arrival_range_mj is not None:
+            values["arrival_range_mj"] = _checked_range(arrival_range_mj)
+        allow_idle_for_circuits(values)
+        vars(self).update(values)
         self._check_initial_energy()
 
     @property
@@ -91,8 +119,22 @@ class Scenario:
         return self.fading_gain.shape[1]
 
     @cached_property
+    def options_in_use(self) -> tuple[str, ...]:
+        """The names of the optional settings that are not at their defaults."""
+        return tuple(name for name in OPTIONS if is_in_use(name, getattr(self, name)))
+
+    @property
     def has_finite_battery(self) -> bool:
-        return bool(self.battery_mj.min() < np.inf)
+        return "battery_mj" in self.options_in_use
+
+    @property
+    def is_weighted(self) -> bool:
+        return "weight" in self.options_in_use
+
+    @cached_property
+    def path_gain(self) -> Floats:
+        """K signal-to-noise ratios at 1 mW and a fading gain of 1: D^−α / σ²."""
+        return _read_only(self.distance_m**-self.path_loss_exponent / 10 ** (self.noise_dbm / 10))
 
     @cached_property
     def snr_per_mw(self) -> Floats:
@@ -100,7 +142,7 @@ class Scenario:
         gain = self.fading_gain
         if self.epsilon > 0:
             gain = np.maximum(np.sqrt(gain) - self.epsilon, 0.0) ** 2
-        return gain * (self.distance_m**-self.path_loss_exponent / 10 ** (self.noise_dbm / 10))[:, None]
+        return _read_only(gain * self.path_gain[:, None])
 
     @property
     def pilot_mj(self) -> float:
@@ -109,23 +151,30 @@ class Scenario:
     @cached_property
     def starting_charge_mj(self) -> Floats:
         """What each battery holds at the start of slot 1, after the pilots."""
-        return np.maximum(self.initial_energy_mj - self.pilot_mj, 0.0)
+        return _read_only(np.maximum(self.initial_energy_mj - self.pilot_mj, 0.0))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Scenario):
             return NotImplemented
-        names = (item.name for item in fields(self) if item.compare)
-        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
+        return all(
+            np.array_equal(getattr(self, item.name), getattr(other, item.name)) for item in fields(self)
+        )
+
+    def __repr__(self) -> str:
+        """The size, and the settings that are not at their defaults."""
+        values = {name: getattr(self, name) for name in SCENARIO_SETTINGS}
+        shown = "".join(
+            f", {name}={_brief(value)}" for name, value in values.items() if is_in_use(name, value)
+        )
+        return f"<Scenario K={self.transmitters}, M={self.slots}{shown}>"
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached tables, so that equal scenarios pickle alike."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state)
-        for value in state.values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+        """Through the constructor, so that a setting which an older pickle lacks takes its default."""
+        Scenario.__init__(self, **state)  # type: ignore[arg-type]
 
     def _check_initial_energy(self) -> None:
         energies = zip(self.labels, self.initial_energy_mj.tolist(), self.battery_mj.tolist(), strict=True)
@@ -138,6 +187,26 @@ class Scenario:
                     f"{subject}, too little for the pilots, which take {self.pilot_mj:g} mJ "
                     "(pilot_mw × slot_s / transmitters)."
                 )
+
+
+def is_in_use(name: str, value: Any) -> bool:
+    """Whether a setting's one value, or any of its K values, differs from the default."""
+    default = PARAMETERS[name].default
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return value.count(default) < len(value)
+    return value is not None and value != default
+
+
+def allow_idle_for_circuits(values: dict[str, Any], on_notice: Callable[[str], object] | None = None) -> None:
+    """Turn `allow_idle` on where there is circuit power, which nobody may be able to pay for, and say so."""
+    if is_in_use("circuit_mw", values.get("circuit_mw")) and not values.get("allow_idle"):
+        values["allow_idle"] = True
+        if on_notice:
+            on_notice(IDLE_NOTICE)
+        else:
+            warnings.warn(IDLE_NOTICE, InputNotice, stacklevel=3)
 
 
 def default_labels(transmitters: int) -> tuple[str, ...]:
@@ -169,20 +238,40 @@ def _checked_range(ends_mj: tuple[float, float]) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-def _checked_array(name: str, values: ArrayLike, shape: tuple[int, ...], labels: tuple[str, ...]) -> Floats:
+def _checked_array(
+    parameter: Parameter, values: Any, shape: tuple[int, ...], labels: tuple[str, ...]
+) -> Floats:
     """A read-only copy of the given shape, with every entry inside the parameter's range."""
-    given = _as_floats(name, values)
+    if parameter.may_be_unlimited and isinstance(values, list | tuple):
+        values = [UNLIMITED if value is None else value for value in values]
+    is_inherited = isinstance(values, np.ndarray) and not values.flags.writeable
+    if parameter.optional and is_inherited and not is_in_use(parameter.name, values):
+        # So that `replace` can change K without naming the options that are off.
+        values = parameter.default
+    if isinstance(values, float) or values is None:
+        return _read_only(np.full(shape, parameter.check(values, f" of {labels[0]}")))
+    given = _as_floats(parameter.name, values)
     if given.ndim and given.shape != shape:
         wanted, found = (" × ".join(map(str, size)) for size in (shape, given.shape))
-        raise InputError(f"{name} must have one value or {wanted}, not {found}.")
+        raise InputError(f"{parameter.name} must have one value or {wanted}, not {found}.")
     array = np.full(shape, given)
-    parameter = PARAMETERS[name]
     valid = (array >= parameter.lowest) & (array <= parameter.highest)
-    if name == "battery_mj":
-        valid |= array == np.inf
+    if parameter.may_be_unlimited:
+        valid |= array == UNLIMITED
     if not valid.all():
         index = tuple(np.argwhere(~valid)[0])
         slot = f" in slot {index[1] + 1}" if len(index) > 1 else ""
         parameter.check(array[index], f" of {labels[index[0]]}{slot}")
+    return _read_only(array)
+
+
+def _read_only(array: Floats) -> Floats:
     array.flags.writeable = False
     return array
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value)
+    values = np.ravel(value)
+    return f"{values[0]:g}" if (values == values[0]).all() else brief_numbers(values)

@@ -1,72 +1,114 @@
 """Random scenarios: Rayleigh fading and uniform arrivals, from settings and a seed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ehcore.errors import InputError
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Floats
-from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS
-from ehcore.model.scenario import Scenario
+from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS, SCENARIO_SETTINGS, UNLIMITED, Parameter
+from ehcore.model.scenario import Scenario, allow_idle_for_circuits
 
 FARTHEST_DEFAULT_M = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Everything that a random scenario depends on. The defaults are the paper's (section VIII)."""
+    """Everything that a random scenario depends on. The defaults are the paper's (section VIII).
+
+    The fields that `Scenario` has too mean the same, in the same units. Those that vary by transmitter take
+    one value for all, or K values.
+
+    Args:
+        transmitters: K, from 1 to 64.
+        slots: M, from 1 to 10,000.
+        distance_m: In m. None puts transmitter k at 10·k/K.
+        harvest_min_mj: The least arrival, in mJ. Arrivals are uniform.
+        harvest_max_mj: The greatest arrival, in mJ.
+        seed: Chooses the draws, from 0 to 2³² − 1.
+
+    Raises:
+        InputError: A value is out of range, or there are neither one nor K of them.
+    """
 
     transmitters: int = 2
     slots: int = 10
     path_loss_exponent: float = 2.0
-    distance_m: Sequence[float] | None = None
-    """One per transmitter. None puts transmitter k at 10·k/K metres."""
+    distance_m: float | Sequence[float] | None = None
     slot_s: float = 1.0
     epsilon: float = 0.0
     harvest_min_mj: float = 0.0
     harvest_max_mj: float = 5.0
     noise_dbm: float = -30.0
-    initial_energy_mj: float = 2.0
-    battery_mj: float | None = None
+    initial_energy_mj: float | Sequence[float] = 2.0
+    battery_mj: float | Sequence[float] | None = None
     max_waste_mj: float | None = None
     allow_idle: bool = False
     pilot_mw: float = 0.0
+    peak_power_mw: float | Sequence[float] | None = None
+    circuit_mw: float | Sequence[float] = 0.0
+    weight: float | Sequence[float] = 1.0
+    harvest_while_transmitting: bool = False
     seed: int = 1
 
     def __post_init__(self) -> None:
-        for item in fields(self):
-            value = getattr(self, item.name)
-            if item.name == "allow_idle" or (value is None and item.default is None):
-                continue
-            check = PARAMETERS[item.name].check
-            if item.name == "distance_m":
-                vars(self)[item.name] = tuple(map(check, np.array(value, dtype=object).ravel().tolist()))
-            else:
-                vars(self)[item.name] = check(value)
+        values = vars(self)
+        if self.distance_m is not None and np.isscalar(self.distance_m):
+            values["distance_m"] = (self.distance_m,)
+        for name, value in values.items():
+            if name != "distance_m" or value is not None:
+                values[name] = self._checked(PARAMETERS[name], value)
         if self.harvest_min_mj > self.harvest_max_mj:
             raise InputError(
                 f"harvest_min_mj ({self.harvest_min_mj:g}) is above harvest_max_mj ({self.harvest_max_mj:g})."
             )
-        if len(self.distances_m) != self.transmitters:
-            raise InputError(
-                f"distance_m needs one value per transmitter: {self.transmitters}, "
-                f"not {len(self.distances_m)}."
-            )
+        allow_idle_for_circuits(values)
+
+    def each(self, name: str) -> tuple[float, ...]:
+        """The K values in force of a setting that varies by transmitter. Unlimited is infinity."""
+        value, count = getattr(self, name), self.transmitters
+        if name == "distance_m" and value is None:
+            return tuple(FARTHEST_DEFAULT_M * k / count for k in range(1, count + 1))
+        values = value if isinstance(value, tuple) else (UNLIMITED if value is None else value,)
+        return values * (count // len(values))
 
     @property
     def distances_m(self) -> tuple[float, ...]:
         """The distances in force, whether given or spread evenly."""
-        if self.distance_m is not None:
-            return tuple(self.distance_m)
-        return tuple(FARTHEST_DEFAULT_M * k / self.transmitters for k in range(1, self.transmitters + 1))
+        return self.each("distance_m")
+
+    def _checked(self, parameter: Parameter, value: Any) -> float | tuple[float, ...] | None:
+        if not parameter.per_transmitter or value is None or np.isscalar(value):
+            number = parameter.check(value)
+            return None if number == UNLIMITED else number
+        given = np.array(value, dtype=object).ravel().tolist()
+        if any(isinstance(each, list | tuple) for each in given):
+            raise InputError(f"{parameter.name} must be a number or a flat list of numbers, not {value!r}.")
+        if len(given) not in (1, self.transmitters):
+            raise InputError(
+                f"{parameter.name} needs one value per transmitter: {self.transmitters}, not {len(given)}."
+            )
+        return tuple(parameter.check(each, f" of Tx{k}") for k, each in enumerate(given, start=1))
 
 
 def generate_scenario(settings: Settings | None = None, realisation: int = 0) -> Scenario:
     """Draw a scenario. The draws depend on the seed and the realisation alone.
 
-    Any other setting therefore shows its own effect, and raising K or M extends the same draws.
+    Any other setting therefore shows its own effect, and raising K or M extends the same draws. Fading is
+    Rayleigh, so the power gains are exponential with mean 1, and arrivals are uniform.
+
+    Args:
+        settings: What to draw. None is the paper's settings.
+        realisation: Which of the seed's independent draws, from 0. A sweep uses 0, 1, 2 and so on.
+
+    Returns:
+        The same `Scenario` on every machine and in every release.
+
+    Raises:
+        InputError: The settings contradict each other, such as a charge above the battery's capacity.
     """
     settings = Settings() if settings is None else settings
     check_kind("settings", settings, Settings)
@@ -74,21 +116,12 @@ def generate_scenario(settings: Settings | None = None, realisation: int = 0) ->
         raise InputError(f"realisation must be a whole number from 0, not {realisation!r}.")
     fading, arrivals = _uniform_draws(settings.seed, realisation, settings.transmitters, settings.slots)
     least_mj, greatest_mj = settings.harvest_min_mj, settings.harvest_max_mj
-    return Scenario(
-        fading_gain=-np.log1p(-fading),
-        harvest_mj=least_mj + (greatest_mj - least_mj) * arrivals,
-        distance_m=settings.distances_m,
-        initial_energy_mj=settings.initial_energy_mj,
-        path_loss_exponent=settings.path_loss_exponent,
-        noise_dbm=settings.noise_dbm,
-        slot_s=settings.slot_s,
-        epsilon=settings.epsilon,
-        battery_mj=settings.battery_mj,
-        max_waste_mj=settings.max_waste_mj,
-        allow_idle=settings.allow_idle,
-        pilot_mw=settings.pilot_mw,
-        arrival_range_mj=(least_mj, greatest_mj),
-    )
+    values = {
+        name: settings.each(name) if parameter.per_transmitter else getattr(settings, name)
+        for name, parameter in SCENARIO_SETTINGS.items()
+    }
+    harvest_mj = least_mj + (greatest_mj - least_mj) * arrivals
+    return Scenario(-np.log1p(-fading), harvest_mj, arrival_range_mj=(least_mj, greatest_mj), **values)  # type: ignore[arg-type]
 
 
 def _uniform_draws(seed: int, realisation: int, transmitters: int, slots: int) -> Floats:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ehcore.model.parameters import SCENARIO_SETTINGS
 from ehcore.model.scenario import Scenario
 
 
@@ -12,14 +13,15 @@ def excerpt(scenario: Scenario, transmitters: int, slots: int) -> Scenario:
     """
     is_whole = transmitters >= scenario.transmitters and slots >= scenario.slots
     kept = slice(transmitters)
+    own = {
+        name: getattr(scenario, name)[kept] for name, row in SCENARIO_SETTINGS.items() if row.per_transmitter
+    }
     return replace(
         scenario,
         fading_gain=scenario.fading_gain[kept, :slots],
         harvest_mj=scenario.harvest_mj[kept, :slots],
-        distance_m=scenario.distance_m[kept],
-        initial_energy_mj=scenario.initial_energy_mj[kept],
-        battery_mj=scenario.battery_mj[kept],
         max_waste_mj=scenario.max_waste_mj if is_whole else None,
         labels=scenario.labels[kept],
         pilot_mw=scenario.pilot_mw * min(transmitters / scenario.transmitters, 1.0),
+        **own,
     )

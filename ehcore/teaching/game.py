@@ -7,7 +7,7 @@ import numpy as np
 
 from ehcore.engine.powers import best_powers
 from ehcore.model.arrays import Ints
-from ehcore.model.evaluate import evaluate
+from ehcore.model.evaluate import score
 from ehcore.model.result import NOBODY, Objective, Result
 from ehcore.model.scenario import Scenario
 
@@ -20,7 +20,7 @@ class Move(NamedTuple):
 
 def play(scenario: Scenario, owners: Ints, objective: Objective) -> Result:
     """The player only shares out slots: the powers are the best for that choice."""
-    return evaluate(scenario, best_powers(scenario, owners), objective, "player")
+    return score(scenario, best_powers(scenario, owners), objective, "player")
 
 
 def excess_waste_mj(scenario: Scenario, result: Result) -> float:

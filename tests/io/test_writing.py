@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ehcore
-from ehcore.io.exports import comparison_table, schedule_table
 from ehcore.io.writing import csv_bytes
 from ehcore.model.evaluate import Schedule, evaluate
+from ehcore.model.frames import comparison_table, schedule_table
 
 FORMULAS = ["=1+1", "+1", "-2", "@SUM(A1)", "'=1"]
 LABELS = [*FORMULAS, "<b>x</b>", "![a](b)", "NA", "007", "7", 'a,"b";c', "two\nlines", "Zoë", "# 1"]

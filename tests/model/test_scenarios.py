@@ -1,5 +1,7 @@
+import inspect
 import math
-from dataclasses import replace
+import pickle
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from scenarios import generated
 from scipy import stats
 
 import ehcore
+from ehcore.model.parameters import PARAMETERS, SCENARIO_SETTINGS
 
 
 def test_draws_follow_the_papers_distributions():
@@ -66,3 +69,55 @@ def test_a_bad_scenario_names_the_cause_and_the_place(change, message):
 def test_settings_past_the_limits_are_refused(settings):
     with pytest.raises(ehcore.InputError, match=f"{next(iter(settings))} must be a whole number"):
         ehcore.Settings(**settings)
+
+
+def test_the_constructors_have_the_tables_settings_and_defaults():
+    arguments = inspect.signature(ehcore.Scenario).parameters
+    assert {item.name for item in fields(ehcore.Scenario)} - SCENARIO_SETTINGS.keys() == {
+        "fading_gain", "harvest_mj", "labels",
+    }  # fmt: skip
+    for name, parameter in SCENARIO_SETTINGS.items():
+        assert parameter.check(arguments[name].default) == parameter.default
+    for name, parameter in PARAMETERS.items():
+        if parameter.varies_by != "slot" and name != "distance_m":
+            assert parameter.check(getattr(ehcore.Settings(), name)) == parameter.default
+
+
+@pytest.mark.parametrize("name", [name for name, each in PARAMETERS.items() if each.per_transmitter])
+def test_settings_take_one_value_or_one_each(name):
+    assert getattr(generated(allow_idle=True, **{name: 3}), name).tolist() == [3, 3]
+    assert getattr(generated(allow_idle=True, **{name: np.array([3, 4])}), name).tolist() == [3, 4]
+    with pytest.raises(ehcore.InputError, match=f"{name} needs one value per transmitter: 2, not 3"):
+        ehcore.Settings(**{name: [3, 4, 5]})
+    for make in (ehcore.Settings, lambda **change: replace(generated(), **change)):
+        with pytest.raises(ehcore.InputError, match=f"{name} of Tx2 must be"):
+            make(**{name: [3, -1]})
+
+
+def test_circuit_power_allows_empty_slots_and_says_so():
+    for make in (ehcore.Settings, lambda **change: replace(generated(), **change)):
+        with pytest.warns(ehcore.InputNotice, match="allow_idle is turned on"):
+            assert make(circuit_mw=[0, 1]).allow_idle
+        assert not make(circuit_mw=[0, 0]).allow_idle
+
+
+def test_no_table_of_a_scenario_is_writable():
+    scenario = pickle.loads(pickle.dumps(generated()))
+    tables = [getattr(scenario, name) for name in dir(scenario) if not name.startswith("_")]
+    flags = [table.flags.writeable for table in tables if isinstance(table, np.ndarray)]
+    assert flags == [False] * 11
+
+
+def test_reprs_are_short():
+    scenario = generated(transmitters=64, slots=100, peak_power_mw=3)
+    assert repr(scenario).startswith("<Scenario K=64, M=100, distance_m=[0.1562, ")
+    assert repr(scenario).endswith(", …], peak_power_mw=3>")
+    result = ehcore.solve(ehcore.Scenario([[3]], [[0]], noise_dbm=0, initial_energy_mj=1))
+    assert repr(result) == "<Result auto: sum=2 bit/Hz, optimal, rates=[2]>"
+
+
+def test_a_program_that_knows_only_the_older_fields_can_drop_a_transmitter():
+    whole = generated(transmitters=3)
+    older = ("fading_gain", "harvest_mj", "distance_m", "initial_energy_mj", "battery_mj", "labels")
+    part = replace(whole, **{name: getattr(whole, name)[:2] for name in older})
+    assert part == generated(distance_m=whole.distance_m[:2])
