@@ -11,7 +11,7 @@ from ehcore import InfeasibleError, InputError, Settings
 from ehcore.engine.powers import best_powers
 from ehcore.experiments import frontier as frontier_module
 from ehcore.experiments.frontier import find_frontier
-from ehcore.model.evaluate import score
+from ehcore.model import evaluate
 
 CASES = [
     Settings(slots=8),
@@ -24,7 +24,7 @@ CASES = [
 
 
 def score(scenario, owners):
-    return score(scenario, best_powers(scenario, np.array(owners)), "sum", "test")
+    return evaluate.score(scenario, best_powers(scenario, np.array(owners)), "sum", "test")
 
 
 def by_brute_force(scenario):
