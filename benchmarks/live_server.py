@@ -1,5 +1,6 @@
 """A real dashboard on loopback, and Chromium to drive it. The browser tests use these too."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -14,7 +15,9 @@ import psutil
 from playwright.sync_api import Browser, Playwright
 
 ROOT = Path(__file__).parents[1]
-FROM_CHECKOUT = (sys.executable, "-m", "streamlit", "run", "dashboard/app.py")
+FROM_CHECKOUT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "dashboard" / "app.py"))
+AS_COMMAND = (sys.executable, "-c", "from ehcore.cli.dashboard import main; main()")
+"""What `ehcore-dashboard` runs."""
 
 
 class Server(NamedTuple):
@@ -33,22 +36,35 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def live_server(command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT) -> Iterator[Server]:
+def live_server(
+    command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT, **environment: str
+) -> Iterator[Server]:
+    """On the port that STREAMLIT_SERVER_PORT names, or else on any free one."""
     with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", int(os.environ.get("STREAMLIT_SERVER_PORT", 0))))
         port = probe.getsockname()[1]
     options = ["--server.headless=true", f"--server.port={port}"]
-    process = psutil.Popen([*command, *options], cwd=folder, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(
+        [*command, *options], cwd=folder, stdout=subprocess.DEVNULL, env=os.environ | environment
+    )
     try:
         deadline = time.monotonic() + 120
         while not _is_listening(port):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError("The dashboard did not start.")
-            time.sleep(0.1)
+            time.sleep(0.02)
         yield Server(f"http://127.0.0.1:{port}/", process)
     finally:
-        process.kill()
+        with suppress(psutil.Error):
+            end_all([process, *process.children(recursive=True)])
         process.wait()
+
+
+def end_all(processes: Sequence[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
 
 
 def _is_listening(port: int) -> bool:

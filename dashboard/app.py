@@ -1,6 +1,8 @@
 """Navigation. Run it with `streamlit run dashboard/app.py`."""
 
+import pkgutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -12,21 +14,26 @@ if (home := str(Path(__file__).resolve().parents[1])) not in sys.path:
 from dashboard.controls.sidebar import show_sidebar
 from dashboard.controls.state import current
 from dashboard.display import plain, show_setting_error
-from dashboard.views import experiments, game, lessons, schedule, stepper, traces
 from dashboard.waiting import viewer
-from dashboard.work.jobs import QUICK
+from dashboard.work.jobs import start_work
 from ehcore.errors import EhcoreError
 
-QUICK.open()
+
+def view(name: str) -> Callable[[], None]:
+    """A page is imported on its first visit, so that the first chart waits for no other's libraries."""
+    return lambda: pkgutil.resolve_name(f"dashboard.views.{name}:show")()
+
+
+start_work()
 st.set_page_config(page_title="ehcore", page_icon="🔋", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
 pages = [
-    st.Page(schedule.show, title="Schedule", url_path="schedule", default=True),
-    st.Page(lessons.show, title="Lessons", url_path="lessons"),
-    st.Page(game.show, title="Game", url_path="game"),
-    st.Page(stepper.show, title="Inside the solver", url_path="solver"),
-    st.Page(experiments.show, title="Experiments", url_path="experiments"),
-    st.Page(traces.show, title="Your data", url_path="traces"),
+    st.Page(view("schedule"), title="Schedule", url_path="schedule", default=True),
+    st.Page(view("lessons"), title="Lessons", url_path="lessons"),
+    st.Page(view("game"), title="Game", url_path="game"),
+    st.Page(view("stepper"), title="Inside the solver", url_path="solver"),
+    st.Page(view("experiments"), title="Experiments", url_path="experiments"),
+    st.Page(view("traces"), title="Your data", url_path="traces"),
 ]
 page = st.navigation(pages, position="top")
 st.session_state["home_page"] = pages[0]

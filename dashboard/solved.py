@@ -6,31 +6,34 @@ from dashboard.controls.state import State
 from dashboard.waiting import outcome_of, request, viewer
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
-from dashboard.work.lanes import Lane
+from dashboard.work.pool import WorkerPool
 from ehcore.errors import SolverError
 from ehcore.experiments.comparison import Comparison
+from ehcore.methods.first_start import is_small
+from ehcore.methods.warm_up import is_first_start
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import OBJECTIVE_TITLES
 
 _MOST_QUICK_CELLS = 5_000
 
 
-def lane_for(scenario: Scenario) -> Lane:
-    return QUICK if scenario.fading_gain.size <= _MOST_QUICK_CELLS else LONG
+def pool_for(scenario: Scenario) -> WorkerPool:
+    """Work that has to wait for the compiler must not hold up the small scenarios that need not."""
+    must_wait = is_first_start() and not is_small(scenario)
+    return LONG if must_wait or scenario.fading_gain.size > _MOST_QUICK_CELLS else QUICK
 
 
 def _first_limit_s(scenario: Scenario) -> float:
     """A small scenario gets the time for a proof. A larger one would not finish, so it answers sooner."""
-    if lane_for(scenario) is LONG:
-        return 1.0
-    return 0.5 if scenario.fading_gain.size <= 40 else 0.12
+    cells = scenario.fading_gain.size
+    return 0.5 if cells <= 40 else 0.12 if cells <= _MOST_QUICK_CELLS else 1.0
 
 
 def first_comparison(state: State, scenario: Scenario) -> Comparison | None:
     """None while it is being solved; progress or the error is then on the page."""
     method, time_limit_s = state.values["solver"], state.values["time_limit_s"]
-    lane = lane_for(scenario)
-    job = request(lane, partial(calls.compare, scenario, method, _first_limit_s(scenario)))
+    pool = pool_for(scenario)
+    job = request(pool, partial(calls.compare, scenario, method, _first_limit_s(scenario)))
     # Under a tight waste cap, even a first schedule can take longer than that.
     if job.done() and not job.is_set() and isinstance(job.exception(), SolverError):
         job = request(LONG, partial(calls.compare, scenario, method, time_limit_s))

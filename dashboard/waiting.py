@@ -11,7 +11,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.display import show_error, show_setting_error
 from dashboard.work.jobs import QUICK, Job, Viewer
-from dashboard.work.lanes import Lane
+from dashboard.work.pool import WorkerPool
 from ehcore.errors import InfeasibleError, InputError
 from ehcore.methods.warm_up import FIRST_START_NOTICE, is_first_start
 from ehcore.model.result import Progress
@@ -38,17 +38,17 @@ def _is_connected(session_id: str) -> bool:
 
 
 def outcome(
-    lane: Lane, call: Callable[[], Value], doing: str, time_limit_s: float | None = None
+    pool: WorkerPool, call: Callable[[], Value], doing: str, time_limit_s: float | None = None
 ) -> Value | None:
     """The call's value. If there is none yet, this shows progress or the error, and reruns the page later."""
-    return outcome_of(request(lane, call), doing, time_limit_s)
+    return outcome_of(request(pool, call), doing, time_limit_s)
 
 
-def request(lane: Lane, call: Callable[[], Any]) -> Job:
-    job = viewer().request(lane, call)
+def request(pool: WorkerPool, call: Callable[[], Any]) -> Job:
+    job = viewer().request(pool, call)
     if config.get_option("global.appTest"):  # Without a browser, nothing would poll.
         wait([job])
-    elif lane is QUICK and not is_first_start():
+    elif pool is QUICK:
         wait([job], _PATIENCE_S)
     return job
 

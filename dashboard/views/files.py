@@ -9,7 +9,7 @@ from dashboard.display import download, show_error
 from dashboard.waiting import outcome_of, request
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
-from dashboard.work.lanes import Lane
+from dashboard.work.pool import WorkerPool
 from ehcore.experiments.comparison import Comparison
 from ehcore.io.writing import csv_bytes
 from ehcore.model.frames import comparison_table, scenario_table, schedule_table
@@ -20,7 +20,7 @@ from ehcore.plots.style import policy_look
 _MOST_QUICK_BYTES = 2_000_000
 
 
-def lane_for_file(data: bytes) -> Lane:
+def pool_for_file(data: bytes) -> WorkerPool:
     return QUICK if len(data) <= _MOST_QUICK_BYTES else LONG
 
 
@@ -77,7 +77,7 @@ def read_upload(state: State) -> bool:
     if upload is None:
         return False
     data = upload.getvalue()
-    job = request(lane_for_file(data), partial(calls.read_scenario, upload.name, data))
+    job = request(pool_for_file(data), partial(calls.read_scenario, upload.name, data))
     if job.done() and not job.was_dropped:
         st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
         error = "Reading was stopped." if job.was_stopped else job.exception()

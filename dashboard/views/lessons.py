@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.controls.state import current
 from dashboard.controls.widgets import bound_to
 from dashboard.display import plain, show_chart
-from dashboard.solved import lane_for
+from dashboard.solved import pool_for
 from dashboard.waiting import outcome
 from dashboard.work import calls
 from ehcore.plots.panels import figure_from
@@ -44,7 +44,7 @@ def show() -> None:
     scenario = state.scenario
     with st.container():
         effect = outcome(
-            lane_for(scenario), partial(calls.explain, state.lesson, scenario, _TIME_LIMIT_S), "Solving"
+            pool_for(scenario), partial(calls.explain, state.lesson, scenario, _TIME_LIMIT_S), "Solving"
         )
     if effect:
         text, charts = effect

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.controls.widgets import bound_to, number_box
 from dashboard.display import plain, show_chart, show_error
-from dashboard.views.files import lane_for_file
+from dashboard.views.files import pool_for_file
 from dashboard.waiting import outcome_of, request
 from dashboard.work import calls
 from ehcore.errors import InputError
@@ -71,7 +71,7 @@ def _inspect(reading: Reading) -> Inspection | None:
     except InputError as error:
         show_error(str(error))
         return None
-    job = request(lane_for_file(reading.data), partial(calls.inspect, reading.name, reading.data, options))
+    job = request(pool_for_file(reading.data), partial(calls.inspect, reading.name, reading.data, options))
     reading.is_pending = not job.done()
     return outcome_of(job, "Reading the file")
 

@@ -1,63 +1,104 @@
-"""The calls that workers run. Each takes and returns plain, picklable data."""
+"""The calls that workers run. Each takes and returns plain, picklable data.
+
+A call imports what only it needs, so that the first chart does not wait for pandas.
+"""
+
+from __future__ import annotations
 
 import io
+import pkgutil
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 import ehcore
-from dashboard.work.worker import LINE, PROGRESS
+from dashboard.work.worker import CONNECTION, PROGRESS
 from ehcore.experiments import comparison
-from ehcore.experiments.frontier import Frontier, find_frontier
+from ehcore.methods.first_start import try_uncompiled
+from ehcore.methods.table import METHODS
+from ehcore.methods.warm_up import is_first_start, load_kernels
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.teaching import lessons, walkthrough
-from ehcore.teaching.effects import Effect
-from ehcore.traces.options import TraceOptions
-from ehcore.traces.reading import Inspection, inspect_trace
+from ehcore.teaching import walkthrough
+
+if TYPE_CHECKING:
+    from ehcore.experiments.frontier import Frontier
+    from ehcore.traces.options import TraceOptions
+    from ehcore.traces.reading import Inspection
+
+Value = TypeVar("Value")
+
+# The pages' own short limits suit compiled kernels.
+_UNCOMPILED_LIMIT_S = 1.5
 
 
-def prepare_kernels() -> None:
-    ehcore.solve(ehcore.generate_scenario())
+def prepare_kernels() -> bool:
+    load_kernels()
+    return True
 
 
-def prepare_solvers() -> None:
+def prepare_solvers() -> bool:
     """Load every library that a solve may need, so that no viewer waits for one."""
     ehcore.solve(ehcore.generate_scenario(ehcore.Settings(slots=3)), method="gbd")
+    return True
+
+
+def prepare_without_waiting() -> bool:
+    """As `prepare_solvers`. While the compiler is at work, it loads the libraries and returns False."""
+    pkgutil.resolve_name(METHODS["gbd"].entry)
+    return not is_first_start() and prepare_solvers()
+
+
+def promptly(scenario: Scenario, work: Callable[[float], Value], time_limit_s: float) -> Value:
+    """`work` takes a time limit. On a first start, a small scenario does not wait for the compiler."""
+    value = try_uncompiled(scenario, partial(work, max(time_limit_s, _UNCOMPILED_LIMIT_S)))
+    return work(time_limit_s) if value is None else value
 
 
 def compare(scenario: Scenario, method: str, time_limit_s: float) -> comparison.Comparison:
-    # A file cannot say how its data were drawn. Forgetting it makes a download and its upload agree.
-    return comparison.compare(replace(scenario, arrival_range_mj=None), method, time_limit_s, LINE.cancel)
+    work = partial(comparison.compare, scenario, method, cancel=CONNECTION.cancel)
+    found = promptly(scenario, work, time_limit_s)
+    return replace(found, optima={goal: _without_iterations(each) for goal, each in found.optima.items()})
 
 
 def solve(scenario: Scenario, objective: Objective, method: str, time_limit_s: float) -> Result:
-    def report(progress: object) -> None:
-        LINE.send(PROGRESS, progress)
+    report = partial(CONNECTION.send, PROGRESS)
+    work = partial(ehcore.solve, scenario, objective, method, progress=report, cancel=CONNECTION.cancel)
+    return _without_iterations(promptly(scenario, work, time_limit_s))
 
-    result = ehcore.solve(scenario, objective, method, time_limit_s, progress=report, cancel=LINE.cancel)
-    return replace(result, iterations=())  # Large, and not shown.
+
+def _without_iterations(result: Result) -> Result:
+    """They are large, and only the solver's own page shows them."""
+    return replace(result, iterations=())
 
 
 def explain(lesson: str, scenario: Scenario, time_limit_s: float) -> tuple[str, list[dict]]:
     """The charts travel as dictionaries, because unpickling a figure would validate it again."""
-    effect: Effect = lessons.explain(
-        lesson, replace(scenario, arrival_range_mj=None), time_limit_s, LINE.cancel
+    from ehcore.teaching import lessons
+
+    effect = promptly(
+        scenario, partial(lessons.explain, lesson, scenario, cancel=CONNECTION.cancel), time_limit_s
     )
     return effect.text, [chart.to_dict() for chart in effect.charts]
 
 
 def walk_through(scenario: Scenario, objective: Objective, time_limit_s: float) -> dict[str, Result | str]:
-    return walkthrough.walk_through(scenario, objective, time_limit_s, LINE.cancel)
+    work = partial(walkthrough.walk_through, scenario, objective, cancel=CONNECTION.cancel)
+    return promptly(scenario, work, time_limit_s)
 
 
 def frontier(scenario: Scenario, known: list[Result], time_limit_s: float) -> tuple[Frontier, list[Result]]:
     """With every policy's result: the known ones, and rounding where it can take the scenario."""
+    from ehcore.experiments.frontier import find_frontier
+
     with suppress(ehcore.UnsupportedError):
         known = [
             *known,
-            *(ehcore.solve(scenario, goal, "rounding", cancel=LINE.cancel) for goal in OBJECTIVES),
+            *(ehcore.solve(scenario, goal, "rounding", cancel=CONNECTION.cancel) for goal in OBJECTIVES),
         ]
-    return find_frontier(scenario, known, time_limit_s, LINE.cancel), known
+    return find_frontier(scenario, known, time_limit_s, CONNECTION.cancel), known
 
 
 def read_scenario(name: str, data: bytes) -> tuple[Scenario, list[str]]:
@@ -66,6 +107,8 @@ def read_scenario(name: str, data: bytes) -> tuple[Scenario, list[str]]:
 
 
 def inspect(name: str, data: bytes, options: TraceOptions) -> Inspection:
+    from ehcore.traces.reading import inspect_trace
+
     return inspect_trace(_named_file(name, data), options)
 
 

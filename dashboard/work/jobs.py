@@ -1,4 +1,4 @@
-"""One job per viewer, on lanes that all viewers share, with a bounded cache of finished work."""
+"""One job per viewer, on pools that all viewers share, with a bounded cache of finished work."""
 
 import hashlib
 import io
@@ -12,21 +12,28 @@ from typing import Any
 from cachetools import LRUCache
 
 from dashboard.work import calls
-from dashboard.work.lanes import Lane, Task
+from dashboard.work.pool import Task, WorkerPool
 from ehcore.errors import EhcoreError, SolverError
 from ehcore.experiments.pools import core_count
+from ehcore.methods.warm_up import compile_in_background, is_first_start
 
 _CACHE_BYTES = 64_000_000
 
-QUICK = Lane(min(core_count(), 4), calls.prepare_solvers, in_background=False)
+QUICK = WorkerPool(min(core_count(), 4), calls.prepare_without_waiting, in_background=False)
 """Work of a second or so, that a viewer is waiting for. Nothing long may queue here."""
-LONG = Lane(min(max(core_count(), 2), 4), calls.prepare_solvers, in_background=True)
-BATCHES = Lane(min(core_count(), 8), calls.prepare_kernels, in_background=True)
+LONG = WorkerPool(min(max(core_count(), 2), 4), calls.prepare_solvers, in_background=True)
+BATCHES = WorkerPool(min(core_count(), 8), calls.prepare_kernels, in_background=True)
 """Sweeps, cut into short batches so that several viewers' sweeps take turns."""
 
 # A key digests all that a result depends on, so only a viewer who has a file can find its results.
 _cache: LRUCache[bytes, bytes] = LRUCache(_CACHE_BYTES, getsizeof=len)
 _cache_lock = threading.Lock()
+
+
+def start_work() -> None:
+    """Start the compiler if it is needed, and the first worker. The sooner, the sooner the first chart."""
+    QUICK.open()
+    compile_in_background()
 
 
 def digest(call: object) -> bytes:
@@ -63,7 +70,7 @@ class Viewer:
         self._asked: set[bytes] = set()
         self._lock = threading.Lock()
 
-    def request(self, lane: Lane, call: Callable[[], Any]) -> Job:
+    def request(self, pool: WorkerPool, call: Callable[[], Any]) -> Job:
         """The job for this call: finished, at work, or started now in place of any other.
 
         On BATCHES the call runs in the server, and takes the options of a sweep to hand out its work.
@@ -72,7 +79,7 @@ class Viewer:
         with self._lock:
             self._asked.add(key)
             if key not in self._jobs or self._jobs[key].was_dropped:
-                self._jobs[key] = self._start(lane, Job(call, key, self._is_present))
+                self._jobs[key] = self._start(pool, Job(call, key, self._is_present))
             return self._jobs[key]
 
     def begin_run(self) -> None:
@@ -96,7 +103,7 @@ class Viewer:
                     job.done() and (job.cancelled() or bool(job.exception()))
                 )
 
-    def _start(self, lane: Lane, job: Job) -> Job:
+    def _start(self, pool: WorkerPool, job: Job) -> Job:
         with _cache_lock:
             cached = _cache.get(job.key)
         if cached:
@@ -104,11 +111,12 @@ class Viewer:
             return job
         for other in self._jobs.values():
             other.was_dropped |= not other.done()
-        job.add_done_callback(partial(_keep, job))
-        if lane is BATCHES:
+        if not is_first_start():  # An uncompiled solver may leave a gap that a compiled one closes.
+            job.add_done_callback(partial(_keep, job))
+        if pool is BATCHES:
             threading.Thread(target=_run_sweep, args=(job,), daemon=True).start()
         else:
-            lane.submit(job)
+            pool.submit(job)
         return job
 
 

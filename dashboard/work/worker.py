@@ -3,6 +3,7 @@
 A solver that crashes or hangs therefore costs one worker, never the server.
 """
 
+import logging
 import os
 import pickle
 import queue
@@ -19,8 +20,8 @@ CANCEL = "cancel"
 PROGRESS, VALUE, ERROR = "progress", "value", "error"
 
 
-class Line:
-    """The running call's line to the server."""
+class Connection:
+    """The running call's connection to the server."""
 
     def __init__(self) -> None:
         self.cancel = threading.Event()
@@ -32,13 +33,14 @@ class Line:
             self.output.flush()
 
 
-LINE = Line()
+CONNECTION = Connection()
 
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server.
+    logging.getLogger("ehcore").setLevel(logging.ERROR)  # The server announces a first start, once.
     # Solvers print straight to standard output, so messages move to a copy of it.
-    LINE.output = os.fdopen(os.dup(1), "wb")
+    CONNECTION.output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(calls, os.dup(0)), daemon=True).start()
@@ -54,9 +56,9 @@ def _listen(calls: "queue.SimpleQueue[bytes]", descriptor: int) -> None:
         while True:
             message = pickle.load(source)
             if message == CANCEL:
-                LINE.cancel.set()
+                CONNECTION.cancel.set()
             else:
-                LINE.cancel.clear()
+                CONNECTION.cancel.clear()
                 calls.put(message)
     finally:
         os._exit(0)
@@ -66,11 +68,13 @@ def _answer(message: bytes) -> None:
     call: Callable[[], Any]
     try:
         call = pickle.loads(message)
-        LINE.send(VALUE, call())
+        CONNECTION.send(VALUE, call())
     except EhcoreError as error:
-        LINE.send(ERROR, error)
+        CONNECTION.send(ERROR, error)
     except BrokenPipeError:
         os._exit(0)
     except Exception as error:
         traceback.print_exc(file=sys.stderr)
-        LINE.send(ERROR, SolverError(f"The work failed ({type(error).__name__}). Try the solver auto."))
+        CONNECTION.send(
+            ERROR, SolverError(f"The work failed ({type(error).__name__}). Your settings are kept.")
+        )

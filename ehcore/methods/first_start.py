@@ -22,9 +22,13 @@ Value = TypeVar("Value")
 _MOST_UNCOMPILED_CELLS = 100
 
 
+def is_small(scenario: Scenario) -> bool:
+    return scenario.fading_gain.size <= _MOST_UNCOMPILED_CELLS
+
+
 def try_uncompiled(scenario: Scenario, work: Callable[[], Value]) -> Value | None:
     """The work's value, or None if it is better done by compiled kernels, even if that means waiting."""
-    if scenario.fading_gain.size > _MOST_UNCOMPILED_CELLS or not is_first_start():
+    if not (is_small(scenario) and is_first_start()):
         return None
     try:
         with uncompiled():

@@ -1,24 +1,26 @@
 """Jobs on real worker processes."""
 
 import os
+import sys
 import threading
 import time
 from concurrent.futures import wait
 from functools import partial
 
+import psutil
 import pytest
 
 import ehcore
 from dashboard.work import calls
 from dashboard.work.jobs import Viewer
-from dashboard.work.lanes import Lane, Task
+from dashboard.work.pool import Task, WorkerPool
 
 PATIENCE_S = 120
 
 
 @pytest.fixture(scope="module")
-def lane():
-    return Lane(1, os.getpid, in_background=False)
+def pool():
+    return WorkerPool(1, os.getpid, in_background=False)
 
 
 def endless(seed):
@@ -35,56 +37,90 @@ def until_it_reports(job):
     return job
 
 
-def test_a_stopped_solve_gives_its_best_schedule_and_is_not_cached(lane):
-    job = until_it_reports(Viewer(lambda: True).request(lane, endless(1)))
+def test_a_stopped_solve_gives_its_best_schedule_and_is_not_cached(pool):
+    job = until_it_reports(Viewer(lambda: True).request(pool, endless(1)))
     job.was_stopped = True
     result = job.result(PATIENCE_S)
     assert result.status == "cancelled"
     assert 0 < result.value < result.bound
-    again = Viewer(lambda: False).request(lane, endless(1))
+    again = Viewer(lambda: False).request(pool, endless(1))
     assert not again.done() or again.cancelled()
 
 
-def test_a_new_request_ends_the_viewers_last_one(lane):
+def test_a_new_request_ends_the_viewers_last_one(pool):
     viewer = Viewer(lambda: True)
-    stale = until_it_reports(viewer.request(lane, endless(2)))
-    assert viewer.request(lane, partial(pow, 2, 5)).result(PATIENCE_S) == 32
+    stale = until_it_reports(viewer.request(pool, endless(2)))
+    assert viewer.request(pool, partial(pow, 2, 5)).result(PATIENCE_S) == 32
     assert stale.result().status == "cancelled"
 
 
-def test_work_ends_when_its_viewer_leaves(lane):
+def test_work_ends_when_its_viewer_leaves(pool):
     has_left = threading.Event()
-    job = until_it_reports(Viewer(lambda: not has_left.is_set()).request(lane, endless(3)))
+    job = until_it_reports(Viewer(lambda: not has_left.is_set()).request(pool, endless(3)))
     has_left.set()
     assert job.result(PATIENCE_S).status == "cancelled"
 
 
-def test_work_ends_when_the_page_no_longer_asks_for_it(lane):
+def test_work_ends_when_the_page_no_longer_asks_for_it(pool):
     viewer = Viewer(lambda: True)
-    job = until_it_reports(viewer.request(lane, endless(4)))
+    job = until_it_reports(viewer.request(pool, endless(4)))
     viewer.begin_run()
     viewer.end_run()
     assert job.result(PATIENCE_S).status == "cancelled"
 
 
-def test_equal_work_is_done_once_for_all_viewers(lane):
-    first = Viewer(lambda: True).request(lane, partial(os.urandom, 16)).result(PATIENCE_S)
-    wait([lane.submit(Task(os.getpid))])
-    assert Viewer(lambda: True).request(lane, partial(os.urandom, 16)).result(0) == first
+def test_equal_work_is_done_once_for_all_viewers(pool):
+    first = Viewer(lambda: True).request(pool, partial(os.urandom, 16)).result(PATIENCE_S)
+    wait([pool.submit(Task(os.getpid))])
+    assert Viewer(lambda: True).request(pool, partial(os.urandom, 16)).result(0) == first
 
 
-def test_a_crash_is_one_error_and_the_lane_goes_on(lane):
+def test_a_crash_is_one_error_and_the_pool_goes_on(pool):
     with pytest.raises(ehcore.SolverError, match="stopped unexpectedly"):
-        lane.submit(Task(partial(os._exit, 1))).result(PATIENCE_S)
-    assert lane.submit(Task(partial(pow, 2, 3))).result(PATIENCE_S) == 8
+        pool.submit(Task(partial(os._exit, 1))).result(PATIENCE_S)
+    assert pool.submit(Task(partial(pow, 2, 3))).result(PATIENCE_S) == 8
 
 
-def test_a_call_that_ignores_cancelling_is_killed(lane):
+def test_a_call_that_ignores_cancelling_is_killed(pool):
     wanted = iter([True])
-    task = lane.submit(Task(partial(time.sleep, 10 * PATIENCE_S), lambda: next(wanted, False)))
+    task = pool.submit(Task(partial(time.sleep, 10 * PATIENCE_S), lambda: next(wanted, False)))
     assert isinstance(task.exception(PATIENCE_S), ehcore.SolverError)
 
 
-def test_an_unforeseen_failure_is_a_plain_message(lane):
-    error = lane.submit(Task(partial(divmod, 1, 0))).exception(PATIENCE_S)
+@pytest.mark.skipif(sys.platform == "win32", reason="A shell script stands in for Windows' launcher.")
+def test_behind_a_launcher_the_memory_cap_and_the_priority_reach_the_interpreter(tmp_path, monkeypatch):
+    launcher = tmp_path / "python"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    pool = WorkerPool(1, os.getpid, in_background=True)
+
+    def run(call):
+        return pool.submit(Task(call)).result(PATIENCE_S)
+
+    first = psutil.Process(run(os.getpid))
+    assert first.ppid() != os.getpid()
+    assert first.nice() >= 15
+    assert run(os.getpid) == first.pid
+    run(partial(exec, "import sys; sys.ballast = b'x' * 500_000_000"))
+    assert run(os.getpid) != first.pid
+    first.wait(PATIENCE_S)
+
+
+def test_a_worker_that_is_not_ready_answers_and_prepares_again_when_idle(tmp_path):
+    compiled, loaded = tmp_path / "compiled", tmp_path / "loaded"
+    prepare = f"os.path.exists(r'{compiled}') and not os.mkdir(r'{loaded}')".replace(
+        "os.", "__import__('os')."
+    )
+    pool = WorkerPool(1, partial(eval, prepare), in_background=False)
+    assert pool.submit(Task(loaded.exists)).result(PATIENCE_S) is False
+    compiled.touch()
+    deadline = time.monotonic() + PATIENCE_S
+    while not loaded.exists():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_an_unforeseen_failure_is_a_plain_message(pool):
+    error = pool.submit(Task(partial(divmod, 1, 0))).exception(PATIENCE_S)
     assert (type(error), "ZeroDivisionError" in str(error)) == (ehcore.SolverError, True)

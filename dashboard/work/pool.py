@@ -1,4 +1,4 @@
-"""Queues with a fixed number of worker processes each. Together they are the server's cap on heavy work."""
+"""A task queue with a fixed number of worker processes. The pools are the server's cap on heavy work."""
 
 import contextlib
 import os
@@ -21,6 +21,9 @@ from ehcore.experiments.pools import ONE_THREAD
 
 _POLL_S = 0.05
 _GRACE_S = 2.0
+_PREPARE_AGAIN_S = 2.0
+# Starting a worker takes seconds of a processor, which the first chart needs more.
+_HEAD_START_S = 2.0
 # SCIP and the allocator keep what a large solve took, so such a worker is replaced.
 _MOST_WORKER_BYTES = 450e6
 _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 15)
@@ -40,15 +43,23 @@ class _Worker:
     def __init__(self, in_background: bool) -> None:
         # Not multiprocessing: its children would import the page, which Streamlit has made `__main__`.
         command = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2])]
-        self._process = psutil.Popen(
+        self._launched = psutil.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | ONE_THREAD
         )
-        if in_background:
-            with contextlib.suppress(psutil.Error):
-                self._process.nice(_LOW_PRIORITY)
+        self._process: psutil.Process = self._launched
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self._is_alive = True
+        self._is_alive, self.is_prepared = True, False
         threading.Thread(target=self._listen, daemon=True).start()
+        with contextlib.suppress(SolverError, psutil.Error):
+            # In a Windows venv, `sys.executable` is a launcher, and the interpreter is its child.
+            self._process = psutil.Process(self.run(Task(os.getpid)))
+            if in_background:
+                self._process.nice(_LOW_PRIORITY)
+
+    def prepare(self, call: Callable[[], bool]) -> None:
+        self.is_prepared = True
+        with contextlib.suppress(SolverError):  # The first real task will meet the same fault, and report it.
+            self.is_prepared = self.run(Task(call))
 
     @property
     def is_fit(self) -> bool:
@@ -80,52 +91,62 @@ class _Worker:
 
     def _send(self, message: object) -> None:
         with contextlib.suppress(OSError, ValueError):  # The listener reports a dead worker.
-            pickle.dump(message, self._process.stdin)
-            self._process.stdin.flush()
+            pickle.dump(message, self._launched.stdin)
+            self._launched.stdin.flush()
 
     def _listen(self) -> None:
-        with contextlib.suppress(Exception), self._process:
+        with contextlib.suppress(Exception), self._launched:
             while True:
-                self._messages.put(pickle.load(self._process.stdout))
+                self._messages.put(pickle.load(self._launched.stdout))
         self._is_alive = False
-        message = (
-            "The solver stopped unexpectedly. Your settings are kept: try again, or choose another solver."
-        )
+        message = "The solver stopped unexpectedly. Your settings are kept."
         self._messages.put((ERROR, SolverError(message)))
 
 
-class Lane:
-    def __init__(self, workers: int, prepare: Callable[[], None], *, in_background: bool) -> None:
+class WorkerPool:
+    def __init__(self, workers: int, prepare: Callable[[], bool], *, in_background: bool) -> None:
+        """A new worker calls `prepare`, and again in idle moments for as long as that returns False."""
         self.workers, self._prepare, self._in_background = workers, prepare, in_background
         self._tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-        self._unopened = threading.Lock()
+        self._unopened, self._has_answered = threading.Lock(), threading.Event()
 
     def open(self) -> None:
         """Start the workers, unless that is done."""
         if self._unopened.acquire(blocking=False):
-            for _ in range(self.workers):
-                threading.Thread(target=self._serve, daemon=True).start()
+            for index in range(self.workers):
+                is_late = index > 0 and not self._in_background
+                threading.Thread(target=self._serve, args=(is_late,), daemon=True).start()
 
     def submit(self, task: Task) -> Task:
         self.open()
         self._tasks.put(task)
         return task
 
-    def _serve(self) -> None:
+    def _serve(self, is_late: bool) -> None:
+        if is_late:
+            self._has_answered.wait()
+            time.sleep(_HEAD_START_S)
         worker = self._new_worker()
         while True:
-            task = self._tasks.get()
+            task = self._next_task(worker)
             if not task.is_wanted():
                 task.cancel()
-            if not task.set_running_or_notify_cancel():
-                continue
-            worker = self._kept_or_replaced(worker)
-            try:
-                task.set_result(worker.run(task))
-            except Exception as error:
-                task.set_exception(error)
+            if task.set_running_or_notify_cancel():
+                worker = self._kept_or_replaced(worker)
+                try:
+                    task.set_result(worker.run(task))
+                except Exception as error:
+                    task.set_exception(error)
+                self._has_answered.set()
             del task  # It may hold an upload.
             worker = self._kept_or_replaced(worker)
+
+    def _next_task(self, worker: _Worker) -> Task:
+        while not worker.is_prepared:
+            with contextlib.suppress(queue.Empty):
+                return self._tasks.get(timeout=_PREPARE_AGAIN_S)
+            worker.prepare(self._prepare)
+        return self._tasks.get()
 
     def _kept_or_replaced(self, worker: _Worker) -> _Worker:
         if worker.is_fit:
@@ -135,6 +156,5 @@ class Lane:
 
     def _new_worker(self) -> _Worker:
         worker = _Worker(self._in_background)
-        with contextlib.suppress(SolverError):  # The first real task will meet the same fault, and report it.
-            worker.run(Task(self._prepare))
+        worker.prepare(self._prepare)
         return worker
