@@ -12,11 +12,11 @@ from functools import partial
 import psutil
 
 import ehcore
-from ehcore.experiments.claims import check_claims
-from ehcore.experiments.figures import FIGURES, run_figures
+from ehcore.experiments.paper.claims import check_claims
+from ehcore.experiments.paper.figures import FIGURES, run_figures
 from ehcore.experiments.frontier import find_frontier
-from ehcore.experiments.pools import process_pool
-from ehcore.experiments.sweeps import run_plan
+from ehcore.experiments.sweeps.pools import process_pool
+from ehcore.experiments.sweeps.running import run_plan
 from ehcore.methods.warm_up import load_kernels
 from ehcore.plots.study_pages import figure_files
 from ehcore.plots.sweeps import plot_sweep

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
         SolverError,
         UnsupportedError,
     )
-    from ehcore.experiments.outcome import SweepResult
-    from ehcore.experiments.sweeps import sweep
+    from ehcore.experiments.sweeps.result import SweepResult
+    from ehcore.experiments.sweeps.running import sweep
     from ehcore.io.scenario_csv import read_scenario, write_scenario
     from ehcore.methods.solving import solve
     from ehcore.model.result import Result
@@ -36,7 +36,7 @@ _HOMES = {
     "Scenario": "model.scenario",
     "Settings": "model.settings",
     "SolverError": "errors",
-    "SweepResult": "experiments.outcome",
+    "SweepResult": "experiments.sweeps.result",
     "Trace": "traces.trace",
     "UnsupportedError": "errors",
     "generate_scenario": "model.settings",
@@ -44,7 +44,7 @@ _HOMES = {
     "read_trace": "traces.reading",
     "scenario_from_traces": "traces.building",
     "solve": "methods.solving",
-    "sweep": "experiments.sweeps",
+    "sweep": "experiments.sweeps.running",
     "write_scenario": "io.scenario_csv",
 }
 

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dashboard.controls.ranges import DEFAULTS, LIMITS, OPTIONAL, SOLVERS, values_of
+from dashboard.controls.ranges import DEFAULTS, LIMITS, SOLVERS, resized, values_of
 from ehcore.errors import InputError
-from ehcore.model.settings import Settings
+from ehcore.model.parameters import OPTIONS, UNLIMITED, parse_value, value_text
 from ehcore.teaching.lessons import LESSONS
 
-_KEYS = {name: LIMITS[name].short_name if name in LIMITS else name for name in DEFAULTS} | {
-    "allow_idle": "idle"
-}
+_KEYS = {name: LIMITS[name].short_name if name in LIMITS else name for name in DEFAULTS}
 _LONGEST_QUOTE = 40
 EXPERIMENTS = {
     "figures": "The paper's figures",
@@ -26,21 +24,24 @@ def choice_in(query: Mapping[str, str], key: str) -> str | None:
     return query[key] if query.get(key) in _CHOICES[key] else None
 
 
-def to_link(values: Mapping[str, Any]) -> dict[str, str]:
-    return {key: _as_text(values[name]) for name, key in _KEYS.items()}
+def to_link(values: Mapping[str, Any], lesson: str | None = None) -> dict[str, str]:
+    """An option is left out while it is off, unless the link's lesson would turn it on."""
+    start = _starting_values(lesson)
+    unsaid = [name for name in OPTIONS if values[name] == DEFAULTS[name] == start[name]]
+    return {key: value_text(values[name], "_") for name, key in _KEYS.items() if name not in unsaid}
 
 
-def _as_text(value: object) -> str:
-    if isinstance(value, tuple):
-        return "_".join(map(_as_text, value))
-    return str(value).lower().removesuffix(".0")
+def _starting_values(lesson: str | None) -> dict[str, Any]:
+    return DEFAULTS | (values_of(LESSONS[lesson].settings) if lesson else {})
 
 
 def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
-    """Every setting, and a notice for each part of the link that had to be ignored."""
-    values, notices = dict(DEFAULTS), []
-    if lesson := choice_in(query, "lesson"):
-        values |= values_of(LESSONS[lesson].settings)
+    """Every setting, and a notice for each part of the link that had to be ignored.
+
+    A setting's full name, as in a file, may stand for its key.
+    """
+    query = {_KEYS.get(key.replace("-", "_"), key): text for key, text in query.items()}
+    values, notices = _starting_values(choice_in(query, "lesson")), []
     for key in _CHOICES:
         if key in query and not choice_in(query, key):
             notices.append(f"The link names an unknown {key}, {query[key][:_LONGEST_QUOTE]!r}.")
@@ -53,10 +54,12 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
             notices.append(
                 f"The link's {key}={query[key][:_LONGEST_QUOTE]} was ignored: it must be {requirement}."
             )
-    if len(values["distance_m"]) != values["transmitters"]:
-        if values["distance_m"] != before["distance_m"]:
-            notices.append("The link's distances were ignored: there must be one per transmitter.")
-        values["distance_m"] = Settings(transmitters=values["transmitters"]).distances_m
+    fitted = resized(before, values["transmitters"])
+    for name, value in values.items():
+        if isinstance(value, tuple) and len(value) != values["transmitters"]:
+            if value != before[name]:
+                notices.append(f"The link's {_KEYS[name]} was ignored: it must give one per transmitter.")
+            values[name] = fitted[name]
     if values["harvest_min_mj"] > values["harvest_max_mj"]:
         notices.append("The link's arrivals were ignored: harvest-min is above harvest-max.")
         values |= {name: before[name] for name in ("harvest_min_mj", "harvest_max_mj")}
@@ -69,16 +72,16 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
 
 def _parse(name: str, text: str) -> object:
     """Raises an InputError that says only what the value must be."""
-    if name == "solver" or LIMITS[name].is_flag:
-        words = {word: word for word in SOLVERS} if name == "solver" else {"true": True, "false": False}
-        if text.lower() not in words:
-            raise InputError(f"one of {', '.join(words)}")
-        return words[text.lower()]
-    if name in OPTIONAL and text.lower() == "none":
-        return None
+    if name == "solver":
+        if text.lower() not in SOLVERS:
+            raise InputError(f"one of {', '.join(SOLVERS)}")
+        return text.lower()
+    parameter = LIMITS[name]
+    parts = text.replace(",", "_").split("_") if parameter.per_transmitter else [text]
     try:
-        if name == "distance_m":
-            return tuple(LIMITS[name].check(float(part)) for part in text.replace(",", "_").split("_"))
-        return LIMITS[name].check(float(text))
+        values = tuple(parameter.check(parse_value(part)) for part in parts)
     except ValueError:
-        raise InputError(LIMITS[name].requirement) from None
+        raise InputError(parameter.requirement) from None
+    if len(values) > 1 or name == "distance_m":
+        return values
+    return None if values[0] == UNLIMITED else values[0]

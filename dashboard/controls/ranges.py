@@ -33,12 +33,22 @@ LIMITS = PARAMETERS | {_TIME_LIMIT.name: _TIME_LIMIT}
 LIMITS |= {
     name: replace(LIMITS[name], lowest=low, highest=high) for name, (low, high, _) in SLIDER_STEPS.items()
 }
-OPTIONAL = ("battery_mj", "max_waste_mj", "peak_power_mw")
 
 
 def values_of(settings: Settings) -> dict[str, Any]:
-    """By name, with the distances spelt out."""
+    """By name. One value stands for all transmitters, except that the distances are spelt out."""
     return vars(settings) | {"distance_m": settings.distances_m}
+
+
+def resized(values: dict[str, Any], transmitters: int) -> dict[str, Any]:
+    """For another K. Evenly spread distances stay so, other values are kept, and newcomers get defaults."""
+    fresh, changed = Settings(transmitters=transmitters), values | {"transmitters": transmitters}
+    for name, old in values.items():
+        if isinstance(old, tuple):
+            is_spread = name == "distance_m" and old == Settings(transmitters=len(old)).distances_m
+            kept = () if is_spread else old[:transmitters]
+            changed[name] = (*kept, *fresh.each(name)[len(kept) :])
+    return changed
 
 
 DEFAULTS: dict[str, Any] = values_of(Settings()) | {"solver": SOLVERS[0], "time_limit_s": 5.0}

@@ -1,17 +1,19 @@
 """The sidebar: the scenario that every page works on."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from dashboard.controls.ranges import DEFAULTS, SOLVERS
-from dashboard.controls.state import OpenFile, State
+from dashboard.controls.ranges import DEFAULTS, SLIDER_STEPS, SOLVERS
+from dashboard.controls.state import FILE_SETTINGS, OpenFile, State, in_force
 from dashboard.controls.widgets import bound_to, field, slider
 from dashboard.display import IMAGE_FORMATS, plain
 from ehcore.methods.table import METHODS
+from ehcore.model.parameters import OPTIONS, PARAMETERS
+from ehcore.model.scenario import default_labels, is_in_use
 
-_DEVICE = ("battery_mj", "max_waste_mj", "pilot_mw", "allow_idle")
 _MOST_DISTANCES_UNFOLDED = 4
 
 
@@ -58,9 +60,25 @@ def _random_controls(state: State) -> None:
         for index, distance_m in enumerate(values["distance_m"]):
             label = f"Distance of Tx{index + 1} (m)"
             slider("distance_m", f"distance-{index}", distance_m, partial(set_distance, index), label)
-    with st.expander("More settings"):
-        for name in ("noise_dbm", "initial_energy_mj", "seed", *_DEVICE):
-            field(name, name, values[name], partial(state.change, name))
+    typed = [name for name in PARAMETERS if name in values and name not in SLIDER_STEPS]
+    _folded_controls(state, values, typed, default_labels(values["transmitters"]))
+
+
+def _folded_controls(
+    state: State, values: dict[str, Any], names: Sequence[str], labels: Sequence[str], prefix: str = ""
+) -> None:
+    """The options have a fold of their own, and a line below it says which are on."""
+    folds = st.expander("More settings"), st.expander("Battery, radio and weights")
+    values = in_force(values)
+    for name in names:
+        with folds[name in OPTIONS]:
+            if name == "allow_idle" and is_in_use("circuit_mw", values["circuit_mw"]):
+                st.caption("Circuit power is above 0, so slots may stay empty.")
+            else:
+                field(name, prefix + name, values[name], partial(state.change, name), labels)
+    with st.container():
+        if used := [PARAMETERS[name].label.lower() for name in OPTIONS if is_in_use(name, values[name])]:
+            st.caption(f"In use: {', '.join(used)}.")
 
 
 def _file_controls(state: State, file: OpenFile) -> None:
@@ -71,17 +89,11 @@ def _file_controls(state: State, file: OpenFile) -> None:
     )
     st.button("Back to random scenarios", on_click=state.put_file_aside, width="stretch")
     values = file.values
-    for name in ("path_loss_exponent", "epsilon"):
+    sliders = ("path_loss_exponent", "epsilon")
+    for name in sliders:
         slider(name, f"file-{name}", values[name], partial(state.change, name))
-    blank = (
-        "as in the file"
-        if file.scenario.has_finite_battery and "battery_mj" not in file.changes
-        else "no limit"
-    )
-    with st.expander("More settings"):
-        for name in ("slot_s", "noise_dbm", *_DEVICE):
-            placeholder = blank if name == "battery_mj" else "no limit"
-            field(name, f"file-{name}", values[name], partial(state.change, name), placeholder)
+    typed = [name for name in FILE_SETTINGS if name not in sliders]
+    _folded_controls(state, values, typed, file.scenario.labels, "file-")
     if file.notices:
         with st.expander(f"Assumed while reading ({len(file.notices)})", expanded=True):
             st.markdown("\n".join(f"- {plain(notice)}" for notice in file.notices))

@@ -4,25 +4,16 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 from urllib.parse import urlencode
 
-import numpy as np
 import streamlit as st
 
 from dashboard.controls.links import choice_in, from_link, to_link
-from dashboard.controls.ranges import DEFAULTS, values_of
-from ehcore.model.scenario import Scenario
+from dashboard.controls.ranges import DEFAULTS, resized, values_of
+from ehcore.model.scenario import Scenario, allow_idle_for_circuits
+from ehcore.model.parameters import SCENARIO_SETTINGS, UNLIMITED
 from ehcore.model.settings import Settings, generate_scenario
 from ehcore.teaching.lessons import LESSONS
 
-FILE_SETTINGS = (
-    "path_loss_exponent",
-    "epsilon",
-    "slot_s",
-    "noise_dbm",
-    "battery_mj",
-    "max_waste_mj",
-    "allow_idle",
-    "pilot_mw",
-)
+FILE_SETTINGS = tuple(name for name in SCENARIO_SETTINGS if name != "distance_m")
 """What can still be changed while a file is in use."""
 
 
@@ -35,10 +26,12 @@ class OpenFile:
 
     @property
     def values(self) -> dict[str, Any]:
-        """Batteries of several sizes have no one value, so that control starts empty."""
+        """As in `State.values`: one value where all transmitters agree, and None for no limit."""
         values = {name: getattr(self.scenario, name) for name in FILE_SETTINGS}
-        sizes_mj = np.unique(self.scenario.battery_mj)
-        values["battery_mj"] = float(sizes_mj[0]) if len(sizes_mj) == 1 and sizes_mj[0] < np.inf else None
+        for name, value in values.items():
+            if SCENARIO_SETTINGS[name].per_transmitter:
+                first, *rest = each = tuple(value.tolist())
+                values[name] = each if set(rest) - {first} else None if first == UNLIMITED else first
         return values | self.changes
 
 
@@ -56,13 +49,13 @@ class State:
 
     @property
     def settings(self) -> Settings:
-        return Settings(**{item.name: self.values[item.name] for item in fields(Settings)})
+        return Settings(**in_force({item.name: self.values[item.name] for item in fields(Settings)}))
 
     @property
     def scenario(self) -> Scenario:
         """Raises InputError if the settings contradict each other."""
         return (
-            replace(self.file.scenario, **self.file.changes)
+            replace(self.file.scenario, **in_force(self.file.values))
             if self.file
             else generate_scenario(self.settings)
         )
@@ -78,7 +71,7 @@ class State:
             self.file.changes[name] = value
             return
         if name == "transmitters":
-            self.values["distance_m"] = self._distances_for(value)
+            self.values = resized(self.values, value)
         self.values[name] = value
 
     def put_file_aside(self) -> None:
@@ -102,14 +95,14 @@ class State:
 
     def _address(self) -> dict[str, str]:
         choices = {"lesson": self.lesson, "experiment": self.experiment}
-        return to_link(self.values) | {key: choice for key, choice in choices.items() if choice}
+        return to_link(self.values, self.lesson) | {key: choice for key, choice in choices.items() if choice}
 
-    def _distances_for(self, transmitters: int) -> tuple[float, ...]:
-        """Evenly spread distances stay evenly spread. Chosen ones stay as they are."""
-        old, spread = self.values["distance_m"], Settings(transmitters=transmitters).distances_m
-        if old == Settings(transmitters=len(old)).distances_m:
-            return spread
-        return (*old[:transmitters], *spread[len(old) :])
+
+def in_force(values: dict[str, Any]) -> dict[str, Any]:
+    """With the empty slots that circuit power needs. The viewer's own choice is kept for later."""
+    values = dict(values)
+    allow_idle_for_circuits(values, lambda _: None)
+    return values
 
 
 def current() -> State:

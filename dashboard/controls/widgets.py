@@ -1,13 +1,17 @@
 """A widget for any setting, made from the table of parameters."""
 
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from dashboard.controls.ranges import LIMITS, OPTIONAL, SLIDER_STEPS
-from ehcore.model.parameters import PARAMETERS, Parameter
+from dashboard.controls.ranges import LIMITS, SLIDER_STEPS
+from dashboard.display import plain
+from ehcore.model.scenario import default_labels
+from ehcore.model.parameters import PARAMETERS, UNLIMITED, Parameter
 
 OnChange = Callable[[Any], None]
 
@@ -53,13 +57,38 @@ def slider(name: str, key: str, value: Any, on_change: OnChange, label: str | No
     )
 
 
-def field(name: str, key: str, value: Any, on_change: OnChange, blank: str = "no limit") -> None:
-    """A box to type in, over the setting's whole range."""
-    if name == "allow_idle":
-        st.toggle("Allow empty slots", help=PARAMETERS[name].help, **bound_to(key, value, on_change))
-        return
+def field(name: str, key: str, value: Any, on_change: OnChange, labels: Sequence[str] = ()) -> None:
+    """A switch, or a box to type in over the setting's whole range.
+
+    With the transmitters' `labels`, a setting that varies by transmitter can have a box for each.
+    """
     parameter = PARAMETERS.get(name) or LIMITS[name]
-    number_box(parameter, key, value, on_change, blank if name in OPTIONAL else None)
+    blank = "no limit" if parameter.may_be_unlimited else None
+    if parameter.is_flag:
+        st.toggle(parameter.label, help=parameter.help, **bound_to(key, value, on_change))
+        return
+    is_split = isinstance(value, tuple)
+    labels = labels or default_labels(len(value) if is_split else 1)
+    each = value if is_split else (parameter.check(value),) * len(labels)
+
+    def show(parameter: Parameter, key: str, number: float, on_change: OnChange) -> None:
+        number_box(parameter, key, None if number == UNLIMITED else number, on_change, blank)
+
+    def set_one(index: int, number: float | None) -> None:
+        on_change((*each[:index], parameter.check(number), *each[index + 1 :]))
+
+    def set_split(wanted: bool) -> None:
+        on_change(each if wanted else None if each[0] == UNLIMITED else each[0])
+
+    # One weight for all would change no schedule.
+    if is_split or (name == "weight" and len(labels) > 1):
+        for index, label in enumerate(labels):
+            own = replace(parameter, label=f"{parameter.label} of {plain(label)}")
+            show(own, f"{key}-{index}", each[index], partial(set_one, index))
+    else:
+        show(parameter, key, each[0], on_change)
+    if parameter.per_transmitter and len(labels) > 1 and name != "weight":
+        st.checkbox("Differs by transmitter", **bound_to(f"{key}-split", is_split, set_split))
 
 
 def number_box(parameter: Parameter, key: str, value: Any, on_change: OnChange, blank: str | None) -> None:

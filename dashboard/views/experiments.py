@@ -13,7 +13,7 @@ from dashboard.views import figures, sweeps
 from dashboard.waiting import outcome
 from dashboard.work import calls
 from dashboard.work.jobs import BATCHES, LONG, QUICK
-from ehcore.experiments.claims import NOISE_LEVELS_DBM, check_claims, claims_side_by_side
+from ehcore.experiments.paper.claims import NOISE_LEVELS_DBM, check_claims, claims_side_by_side
 from ehcore.io.writing import csv_bytes
 from ehcore.model.wording import POLICY_TERMS, percent
 from ehcore.plots.frontier import plot_frontier

@@ -5,13 +5,15 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.controls.ranges import resized
 from dashboard.controls.widgets import field
 from dashboard.display import download, plain, show_chart
 from dashboard.views.sweeps import choose_realisations, run
 from ehcore.errors import InputError
-from ehcore.experiments.axes import value_text
-from ehcore.experiments.figures import FIGURES
-from ehcore.experiments.studies import PRESETS, Study
+from ehcore.model.parameters import value_text
+from ehcore.model.scenario import default_labels
+from ehcore.experiments.paper.figures import FIGURES
+from ehcore.experiments.sweeps.studies import PRESETS, Study
 from ehcore.plots.study_pages import study_csv
 from ehcore.plots.sweeps import plot_sweep
 
@@ -42,7 +44,7 @@ def _settings_form(title: str, study: Study) -> dict[str, Any]:
     left, middle, right = st.columns(_COLUMNS)
     values = left.text_input(
         axis.title,
-        ", ".join(map(value_text, axis.values)),
+        value_text(axis.values, ", "),
         key=f"values-{title}",
         help="A list, or first:last:step.",
         persist_state="session",
@@ -53,18 +55,21 @@ def _settings_form(title: str, study: Study) -> dict[str, Any]:
     if "distance_m" not in study.varied:
         distances = right.text_input(
             "Distances (m)",
-            ", ".join(map(value_text, settings.distances_m if settings.distance_m else ())),
+            value_text(settings.distances_m if settings.distance_m else (), ", "),
             key=f"distances-{title}",
             placeholder="evenly out to 10 m",
             help="One per transmitter, separated by commas.",
             persist_state="session",
         )
     names = [name for name in vars(settings) if name not in (*study.varied, "distance_m")]
+    count = changes.get("transmitters", settings.transmitters)
+    changes |= {name: value for name, value in resized(changes, count).items() if name in changes}
+    labels = () if "transmitters" in study.varied else default_labels(count)
     for start in range(0, len(names), _COLUMNS):
         for column, name in zip(st.columns(_COLUMNS), names[start:], strict=False):
             with column:
                 value = changes.get(name, getattr(settings, name))
-                field(name, f"figure-{name}", value, partial(changes.__setitem__, name))
+                field(name, f"figure-{name}", value, partial(changes.__setitem__, name), labels)
     return changes | {"values": values, "realisations": realisations} | _parse_distances(distances)
 
 

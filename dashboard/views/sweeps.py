@@ -9,12 +9,13 @@ from dashboard.display import download, plain, show_chart, show_notes
 from dashboard.waiting import offer_restart, outcome_of, request
 from dashboard.work.jobs import BATCHES
 from ehcore.errors import InputError
-from ehcore.experiments.axes import variable_title
-from ehcore.experiments.metrics import METRICS
-from ehcore.experiments.outcome import SweepResult
-from ehcore.experiments.plan import Plan, plan_sweep
-from ehcore.experiments.studies import describe
-from ehcore.experiments.sweeps import run_plan
+from ehcore.experiments.sweeps.axes import VARIABLES, variable_name, variable_title
+from ehcore.model.parameters import PARAMETERS, value_text
+from ehcore.experiments.sweeps.metrics import METRICS
+from ehcore.experiments.sweeps.result import SweepResult
+from ehcore.experiments.sweeps.plan import Plan, plan_sweep
+from ehcore.experiments.sweeps.studies import describe
+from ehcore.experiments.sweeps.running import run_plan
 from ehcore.methods.table import METHODS
 from ehcore.model.result import OBJECTIVES
 from ehcore.plots.style import OBJECTIVE_LABELS
@@ -36,7 +37,12 @@ _SUGGESTIONS = {
     "battery_mj": "2, 3, 4, 6, 8, 12, 16",
     "max_waste_mj": "15:30:5",
     "pilot_mw": "0:4:1",
+    "peak_power_mw": "1, 2, 4, 8, 16",
+    "circuit_mw": "0:4:1",
+    "weight": "0.25, 0.5, 1, 2, 4",
+    "distance_m": "2:20:3",
 }
+"""The order of the menu, and the values that each setting starts with. Any other setting comes last."""
 _POLICIES = {
     f"{method}:{objective}": f"{method}, {OBJECTIVE_LABELS[objective]}"
     for method in METHODS
@@ -68,15 +74,23 @@ def run(plan: Plan) -> SweepResult | None:
     return result if result is not None and result.done else None
 
 
+def _variables(transmitters: int) -> dict[str, str]:
+    variables = dict(_SUGGESTIONS)
+    for name in VARIABLES:
+        parameter = PARAMETERS[name]
+        variables.setdefault(name, "false, true" if parameter.is_flag else value_text(parameter.default))
+        if parameter.per_transmitter:
+            variables |= {variable_name(name, k + 1): variables[name] for k in range(transmitters)}
+    return variables
+
+
 def show() -> None:
     state = current()
     st.markdown(
         "Vary one setting over random scenarios. The other settings are the sidebar's"
         + (", as they were before the file was opened." if state.file else ".")
     )
-    variables = _SUGGESTIONS | {
-        f"distance_tx{k + 1}_m": "2:20:3" for k in range(state.values["transmitters"])
-    }
+    variables = _variables(state.values["transmitters"])
     left, middle, right = st.columns(3)
     name = left.selectbox("Vary", variables, format_func=variable_title, key="vary", persist_state="session")
     values = middle.text_input(

@@ -17,7 +17,7 @@ import psutil
 
 from dashboard.work.worker import CANCEL, ERROR, PROGRESS
 from ehcore.errors import SolverError
-from ehcore.experiments.pools import ONE_THREAD
+from ehcore.experiments.sweeps.pools import ONE_THREAD
 
 _POLL_S = 0.05
 _GRACE_S = 2.0

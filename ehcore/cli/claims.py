@@ -20,7 +20,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from ehcore.experiments.claims import check_claims, claims_side_by_side
+    from ehcore.experiments.paper.claims import check_claims, claims_side_by_side
     from ehcore.io.writing import csv_bytes, write_atomically
 
     with run_options(options) as where:

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from ehcore.cli.setting_flags import add_setting_flags
+from ehcore.cli.setting_flags import typed_settings, add_setting_flags
 from ehcore.cli.terminal import print_notice
-from ehcore.cli.work_flags import add_work_flags, run_options, typed_settings
+from ehcore.cli.work_flags import add_work_flags, run_options
 from ehcore.errors import InputError
 
 
@@ -25,7 +25,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from ehcore.experiments.figures import FIGURES, run_figures
+    from ehcore.experiments.paper.figures import FIGURES, run_figures
     from ehcore.io.writing import write_atomically
     from ehcore.plots.study_pages import INDEX_FILE, figure_files
 

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
-from ehcore.cli.setting_flags import add_setting_flags, given_settings
+from ehcore.cli.setting_flags import typed_settings, add_setting_flags, given_settings
 from ehcore.cli.terminal import print_notice, print_table
-from ehcore.cli.work_flags import add_work_flags, run_options, typed_settings
+from ehcore.cli.work_flags import add_work_flags, run_options
 from ehcore.errors import InputError
-from ehcore.experiments.axes import make_axis, value_text
-from ehcore.experiments.metrics import METRICS
+from ehcore.experiments.sweeps.axes import make_axis
+from ehcore.model.parameters import value_text
+from ehcore.experiments.sweeps.metrics import METRICS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
 
 if TYPE_CHECKING:
-    from ehcore.experiments.outcome import SweepResult
-    from ehcore.experiments.studies import Study
+    from ehcore.experiments.sweeps.result import SweepResult
+    from ehcore.experiments.sweeps.studies import Study
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -36,8 +37,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUES",
-        help="A setting below, harvest (a constant arrival) or distance2 (Tx2's distance), with values "
-        "such as 2,3,5 or first:last:step. Repeat it for a grid.",
+        help="A setting below, harvest (a constant arrival) or one transmitter's value, such as weight2, "
+        "with values such as 2,3,5 or first:last:step. Repeat it for a grid.",
     )
     add("--preset", choices=("battery", "waste"), help="Start from rate against battery size or waste cap.")
     add(
@@ -59,7 +60,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from ehcore.experiments.sweeps import run_plan
+    from ehcore.experiments.sweeps.running import run_plan
 
     study = _study(options)
     checkpoint = _checkpoint(options, study.plan.command)
@@ -80,8 +81,8 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _study(options: argparse.Namespace) -> "Study":
-    from ehcore.experiments.plan import plan_sweep
-    from ehcore.experiments.studies import PRESETS, Study
+    from ehcore.experiments.sweeps.plan import plan_sweep
+    from ehcore.experiments.sweeps.studies import PRESETS, Study
 
     study = PRESETS.get(options.preset) or Study("Sweep", plan_sweep(), ("sum_rate",), "")
     plan = study.plan

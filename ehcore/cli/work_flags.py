@@ -5,13 +5,12 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ehcore.cli.setting_flags import given_settings
 from ehcore.cli.terminal import print_notice, status_line
 
 if TYPE_CHECKING:
-    from ehcore.experiments.dispatch import RunOptions
+    from ehcore.experiments.sweeps.dispatch import RunOptions
 
 _LOG_EVERY_S = 10.0
 
@@ -28,12 +27,6 @@ def add_work_flags(parser: argparse.ArgumentParser, default_realisations: str) -
     place = group.add_mutually_exclusive_group()
     place.add_argument("--workers", type=int, metavar="N", help="Processes to use. Default: one per core.")
     place.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-
-
-def typed_settings(options: argparse.Namespace) -> dict[str, Any]:
-    """The settings to change in a study. Distances imply their number of transmitters."""
-    given = given_settings(options)
-    return {"transmitters": len(options.distance_m), **given} if options.distance_m else given
 
 
 @contextmanager

@@ -158,3 +158,18 @@ SCENARIO_SETTINGS = {
 }
 """What a scenario holds besides its two K × M tables and its labels."""
 OPTIONS = tuple(name for name, parameter in PARAMETERS.items() if parameter.optional)
+
+
+def value_text(value: float | tuple[float, ...] | None, separator: str = " ") -> str:
+    """The shortest text that reads back as the same value or values."""
+    if isinstance(value, tuple):
+        return separator.join(map(value_text, value))
+    return "unlimited" if value in (None, UNLIMITED) else str(value).lower().removesuffix(".0")
+
+
+def parse_value(text: str) -> float:
+    """The reverse of `value_text`, for one value. Raises ValueError."""
+    word = text.strip().lower()
+    if word in ("true", "false"):
+        return word == "true"
+    return UNLIMITED if word in UNLIMITED_WORDS else float(word)

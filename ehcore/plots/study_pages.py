@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from ehcore.experiments.outcome import SweepResult
-from ehcore.experiments.studies import Study
+from ehcore.experiments.sweeps.result import SweepResult
+from ehcore.experiments.sweeps.studies import Study
 from ehcore.io.writing import csv_bytes
 from ehcore.plots.html import Block, Code, Heading, Links, html_page, plotly_script
 from ehcore.plots.sweeps import plot_sweep

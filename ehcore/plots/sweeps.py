@@ -9,10 +9,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ehcore.errors import InputError
-from ehcore.experiments.axes import Axis, value_text
-from ehcore.experiments.metrics import METRICS, check_metric
-from ehcore.experiments.outcome import SweepResult
-from ehcore.experiments.plan import Policy
+from ehcore.experiments.sweeps.axes import Axis
+from ehcore.model.parameters import value_text
+from ehcore.experiments.sweeps.metrics import METRICS, check_metric
+from ehcore.experiments.sweeps.result import SweepResult
+from ehcore.experiments.sweeps.plan import Policy
 from ehcore.methods.table import METHODS
 from ehcore.plots.style import (
     FONT_SIZE,

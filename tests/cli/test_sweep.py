@@ -5,7 +5,7 @@ import pytest
 
 import ehcore
 from ehcore.cli.main import main
-from ehcore.experiments.ledger import Ledger
+from ehcore.experiments.sweeps.batches import Ledger
 
 SWEEP = "sweep --vary alpha=2:3 --vary battery=4,unlimited -N 6 -M 4 --noise -20 --distances 3 8 --workers 1"
 

@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -38,3 +39,16 @@ def test_any_link_gives_values_that_a_clean_link_can_hold():
     for _ in range(500):
         values, _ = from_link({key: chance.choice(texts) for key in to_link(DEFAULTS)})
         assert from_link(to_link(values)) == (values, [])
+
+
+def test_a_link_holds_one_value_per_transmitter_and_leaves_out_options_that_are_off():
+    own = {"battery_mj": (3.0, math.inf), "weight": (1.0, 2.5), "circuit_mw": 0.5}
+    link = to_link(DEFAULTS | own)
+    assert (link["battery"], link["weight"], link["circuit"]) == ("3_unlimited", "1_2.5", "0.5")
+    assert "peak" not in link
+    assert from_link(link) == (DEFAULTS | own, [])
+    assert from_link({"peak_power_mw": "2,3"}) == (DEFAULTS | {"peak_power_mw": (2, 3)}, [])
+
+
+def test_an_option_that_was_turned_off_in_a_lesson_stays_off():
+    assert from_link(to_link(DEFAULTS, "battery") | {"lesson": "battery"}) == (DEFAULTS, [])

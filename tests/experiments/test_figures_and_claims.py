@@ -7,11 +7,11 @@ import pytest
 
 import ehcore
 from ehcore import InputError, Settings
-from ehcore.experiments.claims import check_claims, claims_side_by_side
-from ehcore.experiments.figures import FIGURES, run_figures
-from ehcore.experiments.statements import STATEMENTS
-from ehcore.experiments.sweeps import run_plan
-from ehcore.experiments.verdicts import FAILS, HOLDS, VERDICTS
+from ehcore.experiments.paper.claims import check_claims, claims_side_by_side
+from ehcore.experiments.paper.figures import FIGURES, run_figures
+from ehcore.experiments.paper.statements import STATEMENTS
+from ehcore.experiments.sweeps.running import run_plan
+from ehcore.experiments.paper.verdicts import FAILS, HOLDS, VERDICTS
 
 DRAWS = 20
 

@@ -10,10 +10,10 @@ from scipy import stats
 
 import ehcore
 from ehcore import InputError, Settings
-from ehcore.experiments.axes import VARIABLES
-from ehcore.experiments.plan import plan_sweep
-from ehcore.experiments.studies import PRESETS
-from ehcore.experiments.sweeps import run_plan
+from ehcore.experiments.sweeps.axes import VARIABLES
+from ehcore.experiments.sweeps.plan import plan_sweep
+from ehcore.experiments.sweeps.studies import PRESETS
+from ehcore.experiments.sweeps.running import run_plan
 
 SMALL = Settings(slots=4)
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Unpack
 
-from ehcore.experiments.dispatch import RunOptions
-from ehcore.experiments.outcome import SweepResult
-from ehcore.experiments.plan import plan_sweep
-from ehcore.experiments.studies import Study
-from ehcore.experiments.sweeps import run_plans
+from ehcore.experiments.sweeps.dispatch import RunOptions
+from ehcore.experiments.sweeps.result import SweepResult
+from ehcore.experiments.sweeps.plan import plan_sweep
+from ehcore.experiments.sweeps.studies import Study
+from ehcore.experiments.sweeps.running import run_plans
 from ehcore.model.settings import Settings
 
 _SLOTS = {"slots": [2, 4, 6, 8, 10]}

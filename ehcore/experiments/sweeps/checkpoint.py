@@ -11,12 +11,12 @@ from typing import BinaryIO
 import numpy as np
 
 from ehcore.errors import InputError
-from ehcore.experiments.ledger import Ledger
-from ehcore.experiments.trials import Batch
+from ehcore.experiments.sweeps.batches import BatchStore
+from ehcore.experiments.sweeps.batches import Batch
 
 
 @contextmanager
-def keep_checkpoint(path: str | os.PathLike[str], name: str, ledger: Ledger) -> Iterator[None]:
+def keep_checkpoint(path: str | os.PathLike[str], name: str, store: BatchStore) -> Iterator[None]:
     """Load what an earlier run of the same sweep finished, then append each batch as it is recorded."""
     heading = f"ehcore {version('ehcore')}: {name}\n".encode()
     with _reporting(path):
@@ -37,15 +37,15 @@ def keep_checkpoint(path: str | os.PathLike[str], name: str, ledger: Ledger) -> 
                     f"{os.fspath(path)} belongs to another sweep or version, named in its first line. "
                     "Finish that sweep, delete the file, or choose another name."
                 )
-            _load(file, ledger)
+            _load(file, store)
         if not found:
             append(heading)
-        ledger.on_record = lambda index, batch: append(_line(index, batch))
+        store.on_record = lambda index, batch: append(_line(index, batch))
         yield
     finally:
         with suppress(OSError):  # Only a write that has been reported already can be left to fail.
             file.close()
-            if found == b"" and not ledger.done and Path(path).is_file():
+            if found == b"" and not store.done and Path(path).is_file():
                 Path(path).unlink()
 
 
@@ -53,13 +53,13 @@ def _line(index: int, batch: Batch) -> bytes:
     return json.dumps([index, batch.first, batch.rows.tolist(), batch.reasons]).encode() + b"\n"
 
 
-def _load(file: BinaryIO, ledger: Ledger) -> None:
+def _load(file: BinaryIO, store: BatchStore) -> None:
     """A crash can tear the last line. It is cut off, and its batch is solved again."""
     sound_bytes = file.tell()
     with suppress(ValueError, TypeError, IndexError):
         while (line := file.readline()).endswith(b"\n"):
             index, first, rows, reasons = json.loads(line)
-            ledger.record(index, Batch(first, np.array(rows, dtype=float), reasons, 0.0))
+            store.record(index, Batch(first, np.array(rows, dtype=float), reasons, 0.0))
             sound_bytes += len(line)
     file.truncate(sound_bytes)
 

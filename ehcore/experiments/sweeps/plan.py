@@ -8,10 +8,10 @@ from itertools import product
 from typing import NamedTuple
 
 from ehcore.errors import InputError
-from ehcore.experiments.axes import MAX_POINTS, Axis, make_axis, settings_at, value_text
+from ehcore.experiments.sweeps.axes import MAX_POINTS, Axis, make_axis, settings_at
 from ehcore.methods.table import find_method
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT, check_kind
-from ehcore.model.parameters import Parameter
+from ehcore.model.parameters import PARAMETERS, Parameter, value_text
 from ehcore.model.result import OBJECTIVES, Objective
 from ehcore.model.settings import Settings, generate_scenario
 
@@ -86,16 +86,20 @@ class Plan:
     def command(self) -> str:
         """The command line that runs this sweep. No word of it needs quoting."""
         words = ["ehcore sweep"]
-        words += [f"--vary {axis.name}={','.join(map(value_text, axis.values))}" for axis in self.axes]
+        words += [f"--vary {axis.name}={value_text(axis.values, ',')}" for axis in self.axes]
         words += ["--policy", *map(str, self.policies), f"--realisations {self.realisations}"]
+        # Unless K is given, the command takes it from the number of distances.
+        has_one_distance = self.settings.distance_m not in (None, self.settings.distances_m)
+        varies_k = any(axis.name == "transmitters" for axis in self.axes)
+        spelt_out = ("seed", "transmitters") if has_one_distance and not varies_k else ("seed",)
         for item in fields(Settings):
             value, flag = getattr(self.settings, item.name), "--" + item.name.replace("_", "-")
-            if value == item.default and item.name != "seed":
+            if value == item.default and item.name not in spelt_out:
                 continue
             if isinstance(value, tuple):
-                words += [flag, *map(value_text, value)]
+                words += [flag, value_text(value)]
             else:
-                words.append(flag if item.name == "allow_idle" else f"{flag}={value_text(value)}")
+                words.append(flag if PARAMETERS[item.name].is_flag else f"{flag}={value_text(value)}")
         return " ".join([*words, f"--time-limit={self.time_limit_s!r}", f"--gap={self.gap!r}"])
 
     def _checked_settings(self, point: dict[str, float]) -> Settings:

@@ -8,12 +8,12 @@ from typing import Unpack
 
 import numpy as np
 
-from ehcore.experiments.checkpoint import keep_checkpoint
-from ehcore.experiments.dispatch import RunOptions, fill
-from ehcore.experiments.ledger import Ledger
-from ehcore.experiments.outcome import SweepResult
-from ehcore.experiments.plan import DEFAULT_REALISATIONS, Plan, Policies, Policy, Vary, plan_sweep
-from ehcore.experiments.trials import Job, row_length
+from ehcore.experiments.sweeps.checkpoint import keep_checkpoint
+from ehcore.experiments.sweeps.dispatch import RunOptions, fill
+from ehcore.experiments.sweeps.batches import BatchStore
+from ehcore.experiments.sweeps.result import SweepResult
+from ehcore.experiments.sweeps.plan import DEFAULT_REALISATIONS, Plan, Policies, Policy, Vary, plan_sweep
+from ehcore.experiments.sweeps.batches import Job, row_length
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Cancel
 from ehcore.model.settings import Settings
 
@@ -64,26 +64,26 @@ def run_plans(
     for plan in plans:
         for job in _bare_jobs(plan):
             wanted.setdefault(job, {}).update(dict.fromkeys(plan.policies))
-    ledger = Ledger([job._replace(policies=tuple(policies)) for job, policies in wanted.items()])
+    store = BatchStore([job._replace(policies=tuple(policies)) for job, policies in wanted.items()])
     name = "; ".join(plan.command for plan in plans)
-    with nullcontext() if checkpoint is None else keep_checkpoint(checkpoint, name, ledger):
-        fill(ledger, options)
+    with nullcontext() if checkpoint is None else keep_checkpoint(checkpoint, name, store):
+        fill(store, options)
     indices = {job: index for index, job in enumerate(wanted)}
-    return [_collect(plan, ledger, [indices[job] for job in _bare_jobs(plan)]) for plan in plans]
+    return [_collect(plan, store, [indices[job] for job in _bare_jobs(plan)]) for plan in plans]
 
 
 def _bare_jobs(plan: Plan) -> list[Job]:
     return [Job(settings, plan.realisations, plan.time_limit_s, plan.gap) for settings in plan.point_settings]
 
 
-def _collect(plan: Plan, ledger: Ledger, jobs: list[int]) -> SweepResult:
+def _collect(plan: Plan, store: BatchStore, jobs: list[int]) -> SweepResult:
     shape = (len(jobs), len(plan.policies), plan.realisations, row_length(plan.most_transmitters))
     rows, reasons = np.full(shape, np.nan), {}
     for point, job in enumerate(jobs):
-        places = [ledger.jobs[job].policies.index(policy) for policy in plan.policies]
-        found = ledger.rows[job][:, places].swapaxes(0, 1)
+        places = [store.jobs[job].policies.index(policy) for policy in plan.policies]
+        found = store.rows[job][:, places].swapaxes(0, 1)
         rows[point, ..., : found.shape[-1]] = found
-        for (realisation, place), reason in ledger.reasons[job].items():
+        for (realisation, place), reason in store.reasons[job].items():
             if place in places:
                 reasons[point, places.index(place), realisation] = reason
     return SweepResult(plan, rows, reasons)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehcore.experiments.estimates import Estimate
+from ehcore.experiments.sweeps.estimates import Estimate
 
 VERDICTS = FAILS, TOO_CLOSE, HOLDS = ("does not hold", "too close to call", "holds")
 ABOUT = 0.1

@@ -5,8 +5,10 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ehcore.errors import InputError
-from ehcore.experiments.axes import make_axis, value_text, variable_title
-from ehcore.experiments.plan import Plan, plan_sweep
+from ehcore.experiments.sweeps.axes import make_axis, variable_title
+from ehcore.experiments.sweeps.plan import Plan, plan_sweep
+from ehcore.model.parameters import PARAMETERS, value_text
+from ehcore.model.scenario import allow_idle_for_circuits, is_in_use
 from ehcore.model.settings import Settings
 
 _SETTINGS = tuple(item.name for item in fields(Settings))
@@ -37,11 +39,13 @@ class Study:
             if name in self.varied or name not in _SETTINGS:
                 raise InputError(f"{name} is not a fixed setting of “{self.title}”.")
         axes = old.axes if values is None else (make_axis(old.axes[0].name, values), *old.axes[1:])
+        chosen = vars(old.settings) | settings
+        allow_idle_for_circuits(chosen, lambda _: None)  # The caption lists it.
         plan = replace(
             old,
             axes=axes,
             realisations=old.realisations if realisations is None else realisations,
-            settings=replace(old.settings, **settings),
+            settings=Settings(**chosen),
         )
         changes = [name for name in settings if getattr(plan.settings, name) != getattr(old.settings, name)]
         changes += ["realisations"] * (plan.realisations != old.realisations)
@@ -57,17 +61,17 @@ class Study:
 
 def describe(plan: Plan) -> str:
     """Every setting in force, in words."""
-    parts = [f"{axis.title}: {', '.join(map(value_text, axis.values))}" for axis in plan.axes]
+    parts = [f"{axis.title}: {value_text(axis.values, ', ')}" for axis in plan.axes]
     varied = {axis.name for axis in plan.axes}
     varied |= {"harvest_min_mj", "harvest_max_mj"} if "harvest_mj" in varied else set()
     for name in _SETTINGS:
         value = getattr(plan.settings, name)
-        if name == "distance_m":
+        if name == "distance_m" and name not in varied:
             distances = ", ".join(f"{distance_m:.3g}" for distance_m in plan.settings.distances_m)
             spread = value is None and "transmitters" in varied
             parts.append(f"Distances (m): {'10·k/K' if spread else distances}")
-        elif name not in varied and value is not None and (value or name not in ("allow_idle", "pilot_mw")):
-            parts.append(f"{variable_title(name)}: {value_text(value)}")
+        elif name not in varied and (not PARAMETERS[name].optional or is_in_use(name, value)):
+            parts.append(f"{variable_title(name)}: {value_text(value, ', ')}")
     return f"Means of {plan.realisations:,} realisations, with 95% intervals. {'; '.join(parts)}."
 
 

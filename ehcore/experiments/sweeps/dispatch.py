@@ -1,4 +1,4 @@
-"""Hands out short batches, a few at a time, until a ledger is full or the caller cancels."""
+"""Hands out short batches, a few at a time, until all are solved or the caller cancels."""
 
 import time
 from collections import deque
@@ -8,9 +8,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TypedDict
 
 from ehcore.errors import EhcoreError, InputError, SolverError
-from ehcore.experiments.ledger import Ledger
-from ehcore.experiments.pools import Pool, core_count, dask_pool, process_pool, thread_pool
-from ehcore.experiments.trials import BATCH_S, Batch, solve_batch
+from ehcore.experiments.sweeps.batches import BatchStore
+from ehcore.experiments.sweeps.pools import Pool, core_count, dask_pool, process_pool, thread_pool
+from ehcore.experiments.sweeps.batches import BATCH_S, Batch, solve_batch
 from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import Cancel, check_hooks
 from ehcore.model.parameters import Parameter
@@ -34,7 +34,7 @@ class RunOptions(TypedDict, total=False):
     cancel: Cancel | None
 
 
-def fill(ledger: Ledger, options: RunOptions) -> None:
+def fill(store: BatchStore, options: RunOptions) -> None:
     if unknown := options.keys() - RunOptions.__optional_keys__:
         raise TypeError(f"Unexpected argument {min(unknown)!r}.")
     workers, scheduler, executor = options.get("workers"), options.get("scheduler"), options.get("executor")
@@ -46,12 +46,12 @@ def fill(ledger: Ledger, options: RunOptions) -> None:
 
     def keep_going() -> bool:
         if progress:
-            progress(ledger.done, ledger.total)
-        return ledger.done < ledger.total and not (cancel and cancel.is_set())
+            progress(store.done, store.total)
+        return store.done < store.total and not (cancel and cancel.is_set())
 
     def run_in(place: AbstractContextManager[Pool], while_true: Callable[[], bool] = lambda: True) -> None:
         with place as pool:
-            _hand_out(ledger, pool, lambda: keep_going() and while_true())
+            _hand_out(store, pool, lambda: keep_going() and while_true())
 
     if not keep_going():
         return
@@ -64,25 +64,25 @@ def fill(ledger: Ledger, options: RunOptions) -> None:
         if count == 1:
             run_in(thread_pool())
         elif workers is None:
-            run_in(thread_pool(), _looks_short(ledger))
+            run_in(thread_pool(), _looks_short(store))
         if keep_going():
             run_in(process_pool(count))
 
 
-def _looks_short(ledger: Ledger) -> Callable[[], bool]:
-    started, done_before = time.perf_counter(), ledger.done
+def _looks_short(store: BatchStore) -> Callable[[], bool]:
+    started, done_before = time.perf_counter(), store.done
 
     def looks_short() -> bool:
-        elapsed_s, done = time.perf_counter() - started, ledger.done - done_before
-        return elapsed_s < _TRIAL_S or elapsed_s * (ledger.total - ledger.done) < _WORTH_PROCESSES_S * done
+        elapsed_s, done = time.perf_counter() - started, store.done - done_before
+        return elapsed_s < _TRIAL_S or elapsed_s * (store.total - store.done) < _WORTH_PROCESSES_S * done
 
     return looks_short
 
 
-def _hand_out(ledger: Ledger, pool: Pool, keep_going: Callable[[], bool]) -> None:
+def _hand_out(store: BatchStore, pool: Pool, keep_going: Callable[[], bool]) -> None:
     """Jobs take turns, so a sweep that is stopped early has something at every point."""
-    waiting = deque(ledger.missing())
-    sizes = [1] * len(ledger.jobs)
+    waiting = deque(store.missing())
+    sizes = [1] * len(store.jobs)
     running: dict[Future[Batch], tuple[int, range]] = {}
     try:
         while keep_going():
@@ -90,7 +90,7 @@ def _hand_out(ledger: Ledger, pool: Pool, keep_going: Callable[[], bool]) -> Non
                 index, stretch = waiting.popleft()
                 wanted, rest = stretch[: sizes[index]], stretch[sizes[index] :]
                 with _reporting_workers():
-                    future = pool.executor.submit(solve_batch, ledger.jobs[index], wanted, pool.stop)
+                    future = pool.executor.submit(solve_batch, store.jobs[index], wanted, pool.stop)
                 running[future] = index, wanted
                 if rest:
                     waiting.append((index, rest))
@@ -99,7 +99,7 @@ def _hand_out(ledger: Ledger, pool: Pool, keep_going: Callable[[], bool]) -> Non
                 with _reporting_workers():
                     batch = future.result()
                 if solved := len(batch.rows):
-                    ledger.record(index, batch)
+                    store.record(index, batch)
                     sizes[index] = max(round(BATCH_S * solved / max(batch.seconds, 1e-4)), 1)
                 if rest := wanted[solved:]:
                     waiting.append((index, rest))

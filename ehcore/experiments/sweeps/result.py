@@ -1,19 +1,20 @@
 """A sweep's results, as tables."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ehcore.experiments.axes import value_text
-from ehcore.experiments.estimates import Estimate
-from ehcore.experiments.metrics import METRICS, check_metric
-from ehcore.experiments.plan import Plan, point_text
-from ehcore.experiments.trials import NETWORK_COLUMNS, STATUSES, TRANSMITTER_COLUMNS
+from ehcore.experiments.sweeps.estimates import Estimate
+from ehcore.experiments.sweeps.metrics import METRICS, check_metric
+from ehcore.experiments.sweeps.plan import Plan, point_text
+from ehcore.experiments.sweeps.batches import NETWORK_COLUMNS, STATUSES, TRANSMITTER_COLUMNS
 from ehcore.io.writing import csv_bytes
 from ehcore.model.arrays import Floats, Ints
-from ehcore.model.scenario import default_labels
+from ehcore.model.scenario import IDLE_NOTICE, default_labels
+from ehcore.model.parameters import value_text
+from ehcore.model.settings import Settings
 
 COUNTS = ("proven", "unproven", *STATUSES[2:])
 """The summary's name for each status."""
@@ -85,6 +86,9 @@ class SweepResult:
         notes = []
         if not self.complete:
             notes.append(f"Stopped early, after {self.done:,} of {self.plan.solves:,} solves.")
+        points = zip(self.plan.points, self.plan.point_settings, strict=True)
+        if any(at.allow_idle > point.get("allow_idle", self.plan.settings.allow_idle) for point, at in points):
+            notes.append(f"Where {IDLE_NOTICE.replace(', so', ',')}")
         for index, policy in enumerate(self.plan.policies):
             for status, warning in _WARNINGS.items():
                 places = np.argwhere(self.rows[:, index, :, 0] == STATUSES.index(status))
@@ -106,7 +110,7 @@ class SweepResult:
         """Add each row's settings to a table of this sweep. The command is given once, in the first row."""
         plan = self.plan
         settings = pd.DataFrame(
-            asdict(settings) | {"distance_m": " ".join(map(value_text, settings.distances_m))} | point
+            _as_cells(settings) | point
             for point, settings in zip(plan.points, plan.point_settings, strict=True)
         ).assign(time_limit=plan.time_limit_s, wanted_gap=plan.gap)
         varied = [axis.name for axis in plan.axes]
@@ -156,6 +160,11 @@ class SweepResult:
         return (
             keys | between | {"realisations": counts.sum(axis=1)} | dict(zip(COUNTS, counts.T, strict=True))
         )
+
+
+def _as_cells(settings: Settings) -> dict[str, object]:
+    values = vars(settings) | {"distance_m": settings.distances_m}
+    return {name: value_text(value) if isinstance(value, tuple) else value for name, value in values.items()}
 
 
 def _columns_of(name: str) -> slice:

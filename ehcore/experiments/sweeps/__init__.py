@@ -1,0 +1,1 @@
+"""Monte Carlo sweeps: axes → plan → batches, dispatched to a pool → result."""

@@ -1,0 +1,123 @@
+"""What a sweep can vary: every setting, one transmitter's value of a setting, or a constant arrival."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from ehcore.errors import InputError
+from ehcore.model.parameters import PARAMETERS, parse_value
+from ehcore.model.scenario import allow_idle_for_circuits, is_in_use
+from ehcore.model.settings import Settings
+
+MAX_POINTS = 2_000
+
+VARIABLES = (*(item.name for item in fields(Settings)), "harvest_mj")
+"""Everything that can be varied, besides one transmitter's value, such as `weight_tx2` or `distance_tx1_m`."""
+_ONE_TRANSMITTER = re.compile(r"([a-z_]+?)_?(?:tx)?([1-9]\d?)(_[a-z]+)?")
+
+
+def _stem(name: str) -> str:
+    return name.removesuffix(f"_{PARAMETERS[name].unit.lower()}")
+
+
+_ALIASES = {"d": "distance_m", "d_m": "distance_m"} | {
+    alias: name
+    for name in VARIABLES
+    for alias in (_stem(name), PARAMETERS[name].short_name.lower().replace("-", "_"), name)
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One varied setting. Unlimited is infinity."""
+
+    name: str
+    values: tuple[float, ...]
+
+    @property
+    def title(self) -> str:
+        return variable_title(self.name)
+
+
+def variable_name(setting: str, number: int | None = None) -> str:
+    """With a number from 1, the name of that transmitter's value alone."""
+    return setting if number is None else setting.replace(_stem(setting), f"{_stem(setting)}_tx{number}", 1)
+
+
+def variable_title(name: str) -> str:
+    setting, number = split_variable(name)
+    parameter = PARAMETERS[setting]
+    return replace(parameter, label=f"{parameter.label} of Tx{number}").title if number else parameter.title
+
+
+def split_variable(name: str) -> tuple[str, int | None]:
+    """The setting that any spelling of a variable means, and the number of its one transmitter, if any."""
+    key = str(name).strip().lower().replace("-", "_")
+    if key in _ALIASES:
+        return _ALIASES[key], None
+    match = _ONE_TRANSMITTER.fullmatch(key)
+    if match and (setting := _ALIASES.get(match[1] + (match[3] or ""))) and PARAMETERS[setting].per_transmitter:
+        return setting, int(match[2])
+    raise InputError(
+        f"Cannot vary {name!r}. Choose from {', '.join(VARIABLES)}, "
+        "or one transmitter's value, such as distance_tx2_m or weight_tx1."
+    )
+
+
+def make_axis(name: str, values: Iterable[float | None] | str) -> Axis:
+    """`values` may be text, such as `2,3,5` or `2:4:0.5` (first, last, step)."""
+    setting, number = split_variable(name)
+    name, place = variable_name(setting, number), f" of Tx{number}" if number else ""
+    if isinstance(values, str):
+        values = (value for part in values.split(",") for value in _parse(name, part.strip()))
+    if not isinstance(values, Iterable):
+        raise InputError(f"{name} needs a list of values to go through, not {values!r}.")
+    checked = tuple(PARAMETERS[setting].check(value, place) for value in islice(values, MAX_POINTS + 1))
+    if not 1 <= len(checked) <= MAX_POINTS:
+        raise InputError(f"{name} needs from 1 to {MAX_POINTS:,} values.")
+    return Axis(name, tuple(dict.fromkeys(checked)))
+
+
+def settings_at(base: Settings, point: Mapping[str, float]) -> Settings:
+    changes: dict[str, Any] = {name: value for name, value in point.items() if name in VARIABLES}
+    if "harvest_mj" in changes:
+        if {"harvest_min_mj", "harvest_max_mj"} & changes.keys():
+            raise InputError("harvest_mj sets both ends of the arrivals, so neither can vary beside it.")
+        changes["harvest_min_mj"] = changes["harvest_max_mj"] = changes.pop("harvest_mj")
+    settings = _changed(base, changes)
+    for name, value in point.items():
+        setting, number = split_variable(name)
+        if number:
+            values = list(settings.each(setting))
+            if number > len(values):
+                raise InputError(f"there is no Tx{number} among {len(values)} transmitters.")
+            values[number - 1] = value
+            settings = _changed(settings, {setting: values})
+    if point.get("allow_idle") is False and is_in_use("circuit_mw", settings.circuit_mw):
+        raise InputError("allow_idle cannot be false while circuit_mw is above 0.")
+    return settings
+
+
+def _changed(settings: Settings, changes: dict[str, Any]) -> Settings:
+    """Quietly: the sweep's notes say once that circuit power turned `allow_idle` on."""
+    values = vars(settings) | changes
+    allow_idle_for_circuits(values, lambda _: None)
+    return Settings(**values)
+
+
+def _parse(name: str, text: str) -> list[float]:
+    try:
+        if ":" not in text:
+            return [parse_value(text)]
+        # Decimals, so that 0:0.3:0.1 ends at 0.3 exactly.
+        first, *rest = map(Decimal, text.split(":"))
+        last, step = rest if len(rest) > 1 else (rest[0], Decimal(1))
+        steps = (last - first) / step
+        if steps >= 0:
+            return [float(first + index * step) for index in range(int(steps.min(MAX_POINTS)) + 1)]
+    except (ArithmeticError, ValueError):
+        pass
+    raise InputError(f"Cannot read {text!r} as values of {name}. Write 2,3,5 or first:last:step.")
