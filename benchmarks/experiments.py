@@ -12,9 +12,9 @@ from functools import partial
 import psutil
 
 import ehcore
+from ehcore.experiments.frontier import find_frontier
 from ehcore.experiments.paper.claims import check_claims
 from ehcore.experiments.paper.figures import FIGURES, run_figures
-from ehcore.experiments.frontier import find_frontier
 from ehcore.experiments.sweeps.pools import process_pool
 from ehcore.experiments.sweeps.running import run_plan
 from ehcore.methods.warm_up import load_kernels

@@ -8,8 +8,8 @@ import streamlit as st
 
 from dashboard.controls.links import choice_in, from_link, to_link
 from dashboard.controls.ranges import DEFAULTS, resized, values_of
-from ehcore.model.scenario import Scenario, allow_idle_for_circuits
 from ehcore.model.parameters import SCENARIO_SETTINGS, UNLIMITED
+from ehcore.model.scenario import Scenario, allow_idle_for_circuits
 from ehcore.model.settings import Settings, generate_scenario
 from ehcore.teaching.lessons import LESSONS
 

@@ -10,8 +10,8 @@ import streamlit as st
 
 from dashboard.controls.ranges import LIMITS, SLIDER_STEPS
 from dashboard.display import plain
-from ehcore.model.scenario import default_labels
 from ehcore.model.parameters import PARAMETERS, UNLIMITED, Parameter
+from ehcore.model.scenario import default_labels
 
 OnChange = Callable[[Any], None]
 

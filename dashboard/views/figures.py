@@ -10,10 +10,10 @@ from dashboard.controls.widgets import field
 from dashboard.display import download, plain, show_chart
 from dashboard.views.sweeps import choose_realisations, run
 from ehcore.errors import InputError
-from ehcore.model.parameters import value_text
-from ehcore.model.scenario import default_labels
 from ehcore.experiments.paper.figures import FIGURES
 from ehcore.experiments.sweeps.studies import PRESETS, Study
+from ehcore.model.parameters import value_text
+from ehcore.model.scenario import default_labels
 from ehcore.plots.study_pages import study_csv
 from ehcore.plots.sweeps import plot_sweep
 

@@ -10,13 +10,13 @@ from dashboard.waiting import offer_restart, outcome_of, request
 from dashboard.work.jobs import BATCHES
 from ehcore.errors import InputError
 from ehcore.experiments.sweeps.axes import VARIABLES, variable_name, variable_title
-from ehcore.model.parameters import PARAMETERS, value_text
 from ehcore.experiments.sweeps.metrics import METRICS
-from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.experiments.sweeps.plan import Plan, plan_sweep
-from ehcore.experiments.sweeps.studies import describe
+from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.experiments.sweeps.running import run_plan
+from ehcore.experiments.sweeps.studies import describe
 from ehcore.methods.table import METHODS
+from ehcore.model.parameters import PARAMETERS, value_text
 from ehcore.model.result import OBJECTIVES
 from ehcore.plots.style import OBJECTIVE_LABELS
 from ehcore.plots.sweeps import plot_sweep

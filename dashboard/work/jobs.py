@@ -14,8 +14,8 @@ from cachetools import LRUCache
 from dashboard.work import calls
 from dashboard.work.pool import Task, WorkerPool
 from ehcore.errors import EhcoreError, SolverError
-from ehcore.methods.warm_up import compile_in_background, is_first_start
 from ehcore.experiments.sweeps.pools import core_count
+from ehcore.methods.warm_up import compile_in_background, is_first_start
 
 _CACHE_BYTES = 64_000_000
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ehcore.cli.setting_flags import typed_settings, add_setting_flags
+from ehcore.cli.setting_flags import add_setting_flags, typed_settings
 from ehcore.cli.terminal import print_notice
 from ehcore.cli.work_flags import add_work_flags, run_options
 from ehcore.errors import InputError

@@ -3,7 +3,6 @@
 import argparse
 from collections.abc import Collection
 from dataclasses import fields
-
 from typing import Any
 
 from ehcore.cli.terminal import print_notice
@@ -17,7 +16,9 @@ _ASCII = str.maketrans({"α": "alpha", "τ": "tau", "ε": "epsilon", "−": "-",
 
 def add_setting_flags(parser: argparse.ArgumentParser, leave_out: Collection[str] = ()) -> None:
     """Each setting gets its short name (`--alpha`) and its full one (`--path-loss-exponent`)."""
-    group = parser.add_argument_group("scenario settings", "A setting shown with ... takes one value for all transmitters, or one each.")
+    group = parser.add_argument_group(
+        "scenario settings", "A setting shown with ... takes one value for all transmitters, or one each."
+    )
     for item in fields(Settings):
         if item.name in leave_out:
             continue

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
-from ehcore.cli.setting_flags import typed_settings, add_setting_flags, given_settings
+from ehcore.cli.setting_flags import add_setting_flags, given_settings, typed_settings
 from ehcore.cli.terminal import print_notice, print_table
 from ehcore.cli.work_flags import add_work_flags, run_options
 from ehcore.errors import InputError
 from ehcore.experiments.sweeps.axes import make_axis
-from ehcore.model.parameters import value_text
 from ehcore.experiments.sweeps.metrics import METRICS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
+from ehcore.model.parameters import value_text
 
 if TYPE_CHECKING:
     from ehcore.experiments.sweeps.result import SweepResult

@@ -10,11 +10,11 @@ import plotly.graph_objects as go
 
 from ehcore.errors import InputError
 from ehcore.experiments.sweeps.axes import Axis
-from ehcore.model.parameters import value_text
 from ehcore.experiments.sweeps.metrics import METRICS, check_metric
-from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.experiments.sweeps.plan import Policy
+from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.methods.table import METHODS
+from ehcore.model.parameters import value_text
 from ehcore.plots.style import (
     FONT_SIZE,
     NEUTRAL,

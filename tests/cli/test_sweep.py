@@ -5,7 +5,7 @@ import pytest
 
 import ehcore
 from ehcore.cli.main import main
-from ehcore.experiments.sweeps.batches import Ledger
+from ehcore.experiments.sweeps.batches import BatchStore
 
 SWEEP = "sweep --vary alpha=2:3 --vary battery=4,unlimited -N 6 -M 4 --noise -20 --distances 3 8 --workers 1"
 
@@ -34,16 +34,16 @@ def test_an_interrupted_sweep_resumes_without_repeating_work(tmp_path, monkeypat
     arguments = f"{SWEEP} {output}".split()
     assert main(arguments) == 0
     uninterrupted = capsys.readouterr().out
-    record, solved = Ledger.record, []
+    record, solved = BatchStore.record, []
 
-    def record_then_press_ctrl_c(ledger, index, batch):
-        record(ledger, index, batch)
-        if ledger.on_record:
+    def record_then_press_ctrl_c(store, index, batch):
+        record(store, index, batch)
+        if store.on_record:
             solved.append(len(batch.rows))
             if len(solved) == 3:
                 raise KeyboardInterrupt
 
-    monkeypatch.setattr(Ledger, "record", record_then_press_ctrl_c)
+    monkeypatch.setattr(BatchStore, "record", record_then_press_ctrl_c)
     assert main(arguments) == 130
     assert "Run the same command to resume" in capsys.readouterr().err
     assert main(arguments) == 0

@@ -40,7 +40,9 @@ def test_a_bad_axis_is_named(vary, message):
 
 
 def test_one_transmitters_value_leaves_the_others_alone():
-    plan = plan_sweep({"battery1": "4, none"}, settings=ehcore.Settings(transmitters=3, battery_mj=[3, 5, None]))
+    plan = plan_sweep(
+        {"battery1": "4, none"}, settings=ehcore.Settings(transmitters=3, battery_mj=[3, 5, None])
+    )
     assert [each.battery_mj for each in plan.point_settings] == [(4, 5, math.inf), (math.inf, 5, math.inf)]
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ehcore.experiments.sweeps.estimates import Estimate
 from ehcore.experiments.paper.verdicts import FAILS, HOLDS, TOO_CLOSE, Check, judge
+from ehcore.experiments.sweeps.estimates import Estimate
 
 RANDOM = np.random.default_rng(3)
 FIRST = RANDOM.exponential(size=2000)

@@ -10,8 +10,8 @@ from ehcore import InputError, Settings
 from ehcore.experiments.paper.claims import check_claims, claims_side_by_side
 from ehcore.experiments.paper.figures import FIGURES, run_figures
 from ehcore.experiments.paper.statements import STATEMENTS
-from ehcore.experiments.sweeps.running import run_plan
 from ehcore.experiments.paper.verdicts import FAILS, HOLDS, VERDICTS
+from ehcore.experiments.sweeps.running import run_plan
 
 DRAWS = 20
 

@@ -12,8 +12,8 @@ import ehcore
 from ehcore import InputError, Settings
 from ehcore.experiments.sweeps.axes import VARIABLES
 from ehcore.experiments.sweeps.plan import plan_sweep
-from ehcore.experiments.sweeps.studies import PRESETS
 from ehcore.experiments.sweeps.running import run_plan
+from ehcore.experiments.sweeps.studies import PRESETS
 
 SMALL = Settings(slots=4)
 
@@ -68,9 +68,12 @@ def test_varied_names_reach_their_settings(vary, expected):
 
 @pytest.mark.parametrize("name", VARIABLES)
 def test_every_setting_can_be_varied_and_exported(name):
-    values = {"allow_idle": [False, True], "battery_mj": [3, None], "max_waste_mj": [30, None]}.get(
-        name, [1, 2]
-    )
+    values = {
+        "allow_idle": [False, True],
+        "harvest_while_transmitting": [False, True],
+        "battery_mj": [3, None],
+        "max_waste_mj": [30, None],
+    }.get(name, [1, 2])
     result = ehcore.sweep({name: values}, "auto:sum", 2, SMALL, workers=1)
     exported = pd.read_csv(io.BytesIO(result.to_csv()), dtype={"value": str})
     assert exported[name].nunique() == 2

@@ -4,11 +4,11 @@ from typing import Unpack
 
 import pandas as pd
 
-from ehcore.experiments.sweeps.dispatch import RunOptions
 from ehcore.experiments.paper.figures import FIGURES
 from ehcore.experiments.paper.statements import STATEMENTS, Curves
-from ehcore.experiments.sweeps.running import run_plans
 from ehcore.experiments.paper.verdicts import Check, Finding, judge
+from ehcore.experiments.sweeps.dispatch import RunOptions
+from ehcore.experiments.sweeps.running import run_plans
 
 NOISE_LEVELS_DBM = (-30.0, -10.0)
 """The paper's stated noise, and a level at which more of its trends appear."""

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Unpack
 
 from ehcore.experiments.sweeps.dispatch import RunOptions
-from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.experiments.sweeps.plan import plan_sweep
-from ehcore.experiments.sweeps.studies import Study
+from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.experiments.sweeps.running import run_plans
+from ehcore.experiments.sweeps.studies import Study
 from ehcore.model.settings import Settings
 
 _SLOTS = {"slots": [2, 4, 6, 8, 10]}

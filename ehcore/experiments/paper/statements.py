@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ehcore.model.parameters import value_text
-from ehcore.experiments.sweeps.result import SweepResult
-from ehcore.experiments.sweeps.plan import parse_policies
 from ehcore.experiments.paper.verdicts import Check
+from ehcore.experiments.sweeps.plan import parse_policies
+from ehcore.experiments.sweeps.result import SweepResult
+from ehcore.model.parameters import value_text
 
 SRM, MRM = BOTH = ("auto:sum", "auto:min")
 ROUNDED = ("rounding:sum", "rounding:min")

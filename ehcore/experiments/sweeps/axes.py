@@ -15,7 +15,7 @@ from ehcore.model.settings import Settings
 MAX_POINTS = 2_000
 
 VARIABLES = (*(item.name for item in fields(Settings)), "harvest_mj")
-"""Everything that can be varied, besides one transmitter's value, such as `weight_tx2` or `distance_tx1_m`."""
+"""What can be varied, besides one transmitter's value, such as `weight_tx2` or `distance_tx1_m`."""
 _ONE_TRANSMITTER = re.compile(r"([a-z_]+?)_?(?:tx)?([1-9]\d?)(_[a-z]+)?")
 
 
@@ -59,7 +59,11 @@ def split_variable(name: str) -> tuple[str, int | None]:
     if key in _ALIASES:
         return _ALIASES[key], None
     match = _ONE_TRANSMITTER.fullmatch(key)
-    if match and (setting := _ALIASES.get(match[1] + (match[3] or ""))) and PARAMETERS[setting].per_transmitter:
+    if (
+        match
+        and (setting := _ALIASES.get(match[1] + (match[3] or "")))
+        and PARAMETERS[setting].per_transmitter
+    ):
         return setting, int(match[2])
     raise InputError(
         f"Cannot vary {name!r}. Choose from {', '.join(VARIABLES)}, "

@@ -11,8 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ehcore.errors import InputError
-from ehcore.experiments.sweeps.batches import BatchStore
-from ehcore.experiments.sweeps.batches import Batch
+from ehcore.experiments.sweeps.batches import Batch, BatchStore
 
 
 @contextmanager

@@ -8,9 +8,8 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TypedDict
 
 from ehcore.errors import EhcoreError, InputError, SolverError
-from ehcore.experiments.sweeps.batches import BatchStore
+from ehcore.experiments.sweeps.batches import BATCH_S, Batch, BatchStore, solve_batch
 from ehcore.experiments.sweeps.pools import Pool, core_count, dask_pool, process_pool, thread_pool
-from ehcore.experiments.sweeps.batches import BATCH_S, Batch, solve_batch
 from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import Cancel, check_hooks
 from ehcore.model.parameters import Parameter

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ehcore.experiments.sweeps.batches import NETWORK_COLUMNS, STATUSES, TRANSMITTER_COLUMNS
 from ehcore.experiments.sweeps.estimates import Estimate
 from ehcore.experiments.sweeps.metrics import METRICS, check_metric
 from ehcore.experiments.sweeps.plan import Plan, point_text
-from ehcore.experiments.sweeps.batches import NETWORK_COLUMNS, STATUSES, TRANSMITTER_COLUMNS
 from ehcore.io.writing import csv_bytes
 from ehcore.model.arrays import Floats, Ints
-from ehcore.model.scenario import IDLE_NOTICE, default_labels
 from ehcore.model.parameters import value_text
+from ehcore.model.scenario import IDLE_NOTICE, default_labels
 from ehcore.model.settings import Settings
 
 COUNTS = ("proven", "unproven", *STATUSES[2:])
@@ -87,7 +87,9 @@ class SweepResult:
         if not self.complete:
             notes.append(f"Stopped early, after {self.done:,} of {self.plan.solves:,} solves.")
         points = zip(self.plan.points, self.plan.point_settings, strict=True)
-        if any(at.allow_idle > point.get("allow_idle", self.plan.settings.allow_idle) for point, at in points):
+        if any(
+            at.allow_idle > point.get("allow_idle", self.plan.settings.allow_idle) for point, at in points
+        ):
             notes.append(f"Where {IDLE_NOTICE.replace(', so', ',')}")
         for index, policy in enumerate(self.plan.policies):
             for status, warning in _WARNINGS.items():

@@ -8,12 +8,11 @@ from typing import Unpack
 
 import numpy as np
 
+from ehcore.experiments.sweeps.batches import BatchStore, Job, row_length
 from ehcore.experiments.sweeps.checkpoint import keep_checkpoint
 from ehcore.experiments.sweeps.dispatch import RunOptions, fill
-from ehcore.experiments.sweeps.batches import BatchStore
-from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.experiments.sweeps.plan import DEFAULT_REALISATIONS, Plan, Policies, Policy, Vary, plan_sweep
-from ehcore.experiments.sweeps.batches import Job, row_length
+from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Cancel
 from ehcore.model.settings import Settings
 
