@@ -94,7 +94,7 @@ async def whole_class(server: Server, title: str, choose: Choice, seconds: float
         students = [await join(f"seed={seed + number}") for number in range(VIEWERS)]
         heavy = await join(f"K=16&M=200&time-limit=120&seed={seed}")
         await asyncio.sleep(1)  # For the rest of its page to arrive.
-        await heavy.click("Run the SCIP cross-check")
+        await heavy.click("SCIP cross-check")
         end = time.perf_counter() + seconds
         following = (follow(viewer, random.Random(seed + index)) for index, viewer in enumerate(students))
         await asyncio.gather(watch_memory(), *following)

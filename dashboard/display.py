@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective
+from ehcore.model.scenario import Scenario
 from ehcore.model.wording import OBJECTIVE_TITLES
 from ehcore.plots.html import CHART_CONFIG
+from ehcore.plots.network import network_svg
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into links, emoji and arrows even when they are escaped. A word joiner splits them.
@@ -38,8 +43,16 @@ def show_notes(notes: Iterable[str]) -> None:
         st.info("\n\n".join(lines), icon=":material/info:")
 
 
-def show_table(table: pd.DataFrame) -> None:
-    st.table(table.astype(str).map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+def show_table(rows: "pd.DataFrame | list[dict[str, str]]") -> None:
+    import pandas as pd  # Slow to import, and the first screen has no table.
+
+    table = pd.DataFrame(rows).astype(str).map(plain).rename(columns=plain)
+    st.table(table, hide_index=True, border="horizontal")
+
+
+def show_network(scenario: Scenario) -> None:
+    # st.html would strip the SVG, and an image could not take the theme's text colour.
+    st.markdown(f"<div>{network_svg(scenario)}</div>", unsafe_allow_html=True, width="content")
 
 
 def show_chart(figure: go.Figure, name: str) -> None:

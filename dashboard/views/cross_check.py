@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from dashboard.controls.state import State
@@ -14,21 +13,16 @@ from ehcore.experiments.comparison import Comparison, agreement
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.wording import OBJECTIVE_TITLES, number, verdict
 
-_VERDICTS = {
-    "agree": (st.success, "The two methods agree: each proves the same optimum."),
-    "consistent": (
-        st.info,
-        "The two are consistent: neither value passes the other's bound. Not both are proven.",
-    ),
-    "disagree": (
-        st.error,
-        "The two disagree: one value passes the other's bound. Please keep the scenario and report it.",
-    ),
-}
+_ABOUT = (
+    "SCIP, a general solver, takes the whole problem as one mixed-integer nonlinear program (MINLP). It gets "
+    "no hint from the page's solver, so it is a second opinion. It is slow past about 4 × 12."
+)
 
 
 def _call(state: State, comparison: Comparison, objective: Objective) -> partial[Result]:
-    return partial(calls.solve, comparison.scenario, objective, "minlp", state.values["time_limit_s"])
+    """If SCIP is the page's own solver, the second opinion has to come from another."""
+    method = "auto" if comparison.optima[objective].method == "minlp" else "minlp"
+    return partial(calls.solve, comparison.scenario, objective, method, state.values["time_limit_s"])
 
 
 def _wanted(state: State, comparison: Comparison) -> list[Objective]:
@@ -46,40 +40,66 @@ def is_at_work(state: State, comparison: Comparison) -> bool:
     )
 
 
-def show(state: State, comparison: Comparison) -> None:
-    st.header("Cross-check")
-    st.markdown(
-        "SCIP, a general solver, can take the whole problem as one mixed-integer nonlinear program (MINLP). "
-        "It gets no hint from the solver above, so it is a second opinion. It is slow past about 4 × 12."
-    )
-
+def offer(state: State, comparison: Comparison) -> None:
     def start() -> None:
         st.session_state["cross_check"] = digest(_call(state, comparison, "sum")), list(OBJECTIVES)
         viewer().forget_unfinished()
 
-    st.button("Run the SCIP cross-check", on_click=start, icon=":material/fact_check:")
-    for objective in _wanted(state, comparison):
-        job = request(LONG, _call(state, comparison, objective))
-        title = OBJECTIVE_TITLES[objective]
-        check = outcome_of(job, f"SCIP is solving for the {title.lower()}", state.values["time_limit_s"])
-        if check:
-            _show_pair(title, [comparison.optima[objective], check])
-        if not check or job.was_stopped:
-            break
+    st.button("SCIP cross-check", on_click=start, help=_ABOUT, icon=":material/fact_check:", type="tertiary")
 
 
-def _show_pair(title: str, results: list[Result]) -> None:
-    rows = [
-        {
-            title: result.method,
-            "Value (bit/Hz)": number(result.value, 7),
-            "Bound (bit/Hz)": number(result.bound or 0.0, 7),
-            "Time (s)": number(result.seconds, 2),
-            "Status": verdict(result),
-        }
-        for result in results
-    ]
-    show_table(pd.DataFrame(rows))
-    box, text = _VERDICTS[agreement(results)]
-    box(text)
-    show_notes(results[-1].notes)
+def show(state: State, comparison: Comparison) -> list[Objective]:
+    """The check's progress and outcome, if one was asked for. Returns the objectives that it disputes."""
+    disputed, rows = [], []
+    if not (objectives := _wanted(state, comparison)):
+        return []
+    with st.container(border=True, gap="xsmall", key="cross-check"):
+        for objective in objectives:
+            job = request(LONG, _call(state, comparison, objective))
+            title = OBJECTIVE_TITLES[objective]
+            check = outcome_of(job, f"Cross-checking the {title.lower()}", state.values["time_limit_s"])
+            if check:
+                pair = [comparison.optima[objective], check]
+                disputed += [objective] * (agreement(pair) == "disagree")
+                rows += [_row(title, result) for result in pair]
+                _show_verdict(title, pair)
+                show_notes(note for note in check.notes if note not in comparison.notes)
+            if not check or job.was_stopped:
+                break
+        if rows:
+            show_table(rows)
+        st.button("Close", on_click=st.session_state.pop, args=("cross_check", None), type="tertiary")
+    return disputed
+
+
+def _show_verdict(title: str, pair: list[Result]) -> None:
+    outcome = agreement(pair)
+    if outcome == "agree":
+        st.success(f"The two methods agree on the {title.lower()}: each proves the same optimum.")
+    elif outcome == "consistent":
+        st.info(
+            f"The two are consistent on the {title.lower()}: neither passes the other's bound. "
+            "Not both are proven."
+        )
+    else:
+        beaten, better = sorted(pair, key=lambda result: result.value)
+        st.error(
+            f"### The two methods disagree on the {title.lower()}\n"
+            f"**{better.method}** has a schedule worth **{number(better.value, 7)}** bit/Hz, yet "
+            f"**{beaten.method}** claims that none passes **{number(beaten.bound or 0.0, 7)}**. Values are "
+            f"recomputed from the schedules, so the bound of {beaten.method} is false: do not rely on it. "
+            "Please export the scenario and report it.",
+            icon=":material/error:",
+        )
+
+
+def _row(title: str, result: Result) -> dict[str, str]:
+    return {
+        "Goal": title + ", weighted" * result.is_weighted,
+        "Method": result.method,
+        "Value (bit/Hz)": number(result.value, 7),
+        "Bound (bit/Hz)": number(result.bound or 0.0, 7),
+        "Bound from": result.proof or "",
+        "Time (s)": number(result.seconds, 2),
+        "Status": verdict(result),
+    }

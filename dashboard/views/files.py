@@ -11,10 +11,7 @@ from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
 from dashboard.work.pool import WorkerPool
 from ehcore.experiments.comparison import Comparison
-from ehcore.io.writing import csv_bytes
-from ehcore.model.frames import comparison_table, scenario_table, schedule_table
-from ehcore.model.result import Result
-from ehcore.plots.report import html_report
+from ehcore.model.result import OBJECTIVES
 from ehcore.plots.style import policy_look
 
 _MOST_QUICK_BYTES = 2_000_000
@@ -24,46 +21,53 @@ def pool_for_file(data: bytes) -> WorkerPool:
     return QUICK if len(data) <= _MOST_QUICK_BYTES else LONG
 
 
-def show(state: State, comparison: Comparison | None) -> None:
-    st.header("Save, share and open")
-    with st.container():
-        if comparison:
-            _downloads(state, comparison)
-    st.markdown(
-        "A file in use stays in this browser tab only, so share the scenario CSV rather than the address."
-        if state.file
-        else "The address of this page holds the whole scenario: copy it to share these numbers."
-    )
+def offer_downloads(state: State, comparison: Comparison) -> None:
+    """The files are made, and their libraries imported, only when a button is pressed."""
+    scenario = comparison.scenario
+
+    def csv(table: str, *arguments: object) -> bytes:
+        from ehcore.io.writing import csv_bytes
+        from ehcore.model import frames
+
+        return csv_bytes(getattr(frames, table)(scenario, *arguments))
+
+    def report() -> bytes:
+        from ehcore.plots.report import html_report
+
+        return html_report(comparison, link)
+
+    link = state.link
+    with st.popover("Export", icon=":material/download:", type="tertiary"):
+        with st.container(horizontal=True):
+            download("Scenario CSV", "scenario.csv", partial(csv, "scenario_table"))
+            download("Comparison CSV", "comparison.csv", partial(csv, "comparison_table", comparison.results))
+            download("HTML report", "report.html", report)
+        st.markdown(
+            "A file in use stays in this browser tab only, so share the scenario CSV rather than the address."
+            if state.file
+            else "The address of this page holds the whole scenario: copy it to share these numbers."
+        )
+        st.markdown("**One schedule, as CSV**")
+        for column, objective in zip(st.columns(2), OBJECTIVES, strict=True):
+            for result in comparison.results_for(objective):
+                name = f"schedule-{result.method}-{objective}.csv"
+                with column:
+                    download(
+                        policy_look(result.method, objective).label,
+                        name,
+                        partial(csv, "schedule_table", result),
+                    )
+
+
+def offer_upload() -> None:
     st.file_uploader(
         "Open a scenario file (CSV or .xlsx)",
         key=_uploader_key(),
         help="One row per transmitter and slot, with the columns transmitter, slot, fading_gain and "
-        "harvest_mj. Download the scenario above for an example.",
+        "harvest_mj. Export the scenario for an example.",
     )
     if error := st.session_state.get("upload_error"):
         show_error(error)
-
-
-def _downloads(state: State, comparison: Comparison) -> None:
-    scenario = comparison.scenario
-
-    def schedule_csv(result: Result) -> bytes:
-        return csv_bytes(schedule_table(scenario, result))
-
-    with st.container(horizontal=True):
-        download("Scenario CSV", "scenario.csv", lambda: csv_bytes(scenario_table(scenario)))
-        with st.popover("Schedule CSVs", icon=":material/download:"):
-            for result in comparison.results:
-                name = f"schedule-{result.method}-{result.objective}.csv"
-                download(
-                    policy_look(result.method, result.objective).label, name, partial(schedule_csv, result)
-                )
-        download(
-            "Comparison CSV",
-            "comparison.csv",
-            lambda: csv_bytes(comparison_table(scenario, comparison.results)),
-        )
-        download("HTML report", "report.html", partial(html_report, comparison, state.link))
 
 
 def _uploader_key() -> str:

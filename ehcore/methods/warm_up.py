@@ -114,6 +114,7 @@ def _can_call_kernels() -> bool:
 
 def _call_kernels() -> None:
     scenario = generate_scenario(Settings(transmitters=3, slots=5))
-    for name in ("ju-zhang", "kang", "online"):
-        pkgutil.resolve_name(METHODS[name].entry)(Run(scenario, "sum", math.inf, 0.0))
+    for method in METHODS.values():
+        if method.compiled:
+            pkgutil.resolve_name(method.entry)(Run(scenario, "sum", math.inf, 0.0))
     call_every_kernel()

@@ -26,6 +26,7 @@ from ehcore.plots.style import NEUTRAL, as_text, transmitter_colour
 
 _MOST_POINTS = 400
 _MOST_CELLS_MARKED = 120
+_STRIPE_PX = 9
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -42,16 +43,19 @@ def plot_batteries(
     width = -(-len(boundaries) // _MOST_POINTS)
     capacities_mj = np.unique(scenario.battery_mj[np.isfinite(scenario.battery_mj)])
     most_mj = max(
-        result.battery_mj[:, window.start : boundaries.stop].max() for result in (*results, *scaled_with)
+        result.charge_mj[:, window.start : boundaries.stop].max() for result in (*results, *scaled_with)
     )
     # A capacity that is never approached would flatten the lines, so it is named in the legend only.
     most_mj = capacities_mj[capacities_mj <= 3 * most_mj].max(initial=most_mj) or 1.0
     traces: list[Spec] = []
     for panel, result in enumerate(results):
-        charges_mj = bin_means(result.battery_mj, starts, boundaries.stop).astype(np.float32)
+        charges_mj = bin_means(result.charge_mj, starts, boundaries.stop).astype(np.float32)
         lines = [
             _line(scenario, row, charge_mj, window.start, width) for row, charge_mj in enumerate(charges_mj)
         ]
+        for group in _coinciding(charges_mj, most_mj):
+            for place, row in enumerate(group):
+                lines[row]["line"] |= {"dash": _stripes(place, len(group)), "width": 4}
         lines += [_capacity(capacities_mj, window)] if len(capacities_mj) else []
         if scenario.transmitters * len(window) <= _MOST_CELLS_MARKED:
             lines += _losses(result, window)
@@ -63,6 +67,24 @@ def plot_batteries(
     legend_px = 30 * -(-sum(trace["showlegend"] for trace in traces) // 3)
     titles = [panel_title(result, _loss_totals(scenario, result)) for result in results]
     return figure_from(traces, stacked_layout(titles, 100, x_axis, [y_axis] * len(results), legend_px))
+
+
+def _coinciding(charges_mj: np.ndarray, scale_mj: float) -> list[list[int]]:
+    """Groups of lines that hide each other for most of their length, as under a policy that never saves."""
+    groups: list[list[int]] = []
+    for row, charge_mj in enumerate(charges_mj):
+        for group in groups:
+            if np.mean(np.abs(charges_mj[group[0]] - charge_mj) < 0.02 * scale_mj) > 0.5:
+                group.append(row)
+                break
+        else:
+            groups.append([row])
+    return [group for group in groups if len(group) > 1]
+
+
+def _stripes(place: int, count: int) -> str:
+    """Dashes that take turns, so that coinciding lines make one line striped in all their colours."""
+    return f"0px,{place * _STRIPE_PX}px,{_STRIPE_PX}px,{(count - 1 - place) * _STRIPE_PX}px"
 
 
 def _loss_totals(scenario: Scenario, result: Result) -> str:
@@ -102,12 +124,12 @@ def _losses(result: Result, window: range) -> Iterator[Spec]:
     if np.isin(result.airtime, (0, 1)).all():
         kinds.append(("Missed", "x", result.missed_mj))
     for name, symbol, lost_mj in kinds:
-        rows, slots = np.nonzero(lost_mj[:, window.start : window.stop] > 1e-9 * result.battery_mj.max())
+        rows, slots = np.nonzero(lost_mj[:, window.start : window.stop] > 1e-9 * result.charge_mj.max())
         slots += window.start
         if len(rows):
             yield {
                 "x": (slots + 1).tolist(),
-                "y": result.battery_mj[rows, slots + 1].tolist(),
+                "y": result.charge_mj[rows, slots + 1].tolist(),
                 "customdata": lost_mj[rows, slots].tolist(),
                 "mode": "markers",
                 "marker": {"symbol": symbol, "size": 10, "color": NEUTRAL},

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from html import escape
 from itertools import count
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from urllib.parse import quote
 
-import pandas as pd
 import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
+
+if TYPE_CHECKING:  # The dashboard needs only CHART_CONFIG, and should not wait for pandas.
+    import pandas as pd
 
 
 class Heading(NamedTuple):
@@ -25,7 +26,7 @@ class Links(NamedTuple):
     targets: dict[str, str]
 
 
-Block: TypeAlias = str | Heading | Code | Links | pd.DataFrame | go.Figure
+Block: TypeAlias = "str | Heading | Code | Links | pd.DataFrame | go.Figure"
 
 _STYLE = """
 body { font: 17px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 68rem;
@@ -54,6 +55,8 @@ _PAGE_CONFIG = CHART_CONFIG | {"responsive": True, "toImageButtonOptions": {"for
 
 def plotly_script() -> bytes:
     """The file that `script_file` should name."""
+    from plotly.offline import get_plotlyjs
+
     return get_plotlyjs().encode()
 
 
@@ -65,7 +68,9 @@ def html_page(title: str, blocks: Iterable[Block], script_file: str | None = Non
     blocks, numbers = list(blocks), count(1)
     script = ""
     if any(isinstance(block, go.Figure) for block in blocks):
-        script = f'<script src="{quote(script_file)}">' if script_file else f"<script>{get_plotlyjs()}"
+        script = (
+            f'<script src="{quote(script_file)}">' if script_file else f"<script>{plotly_script().decode()}"
+        )
         script += "</script>"
     body = "\n".join(_render(block, next(numbers)) for block in blocks)
     return (
@@ -86,7 +91,7 @@ def _render(block: Block, number: int) -> str:
     if isinstance(block, Links):
         links = (f'<a href="{quote(name)}">{escape(text)}</a>' for text, name in block.targets.items())
         return f"<p>{' '.join(links)}</p>"
-    if isinstance(block, pd.DataFrame):
-        table = block.to_html(index=False, na_rep="", float_format="{:.6g}".format, border=0)
-        return f'<div class="table">{table}</div>'
-    return block.to_html(_PAGE_CONFIG, include_plotlyjs=False, full_html=False, div_id=f"chart-{number}")
+    if isinstance(block, go.Figure):
+        return block.to_html(_PAGE_CONFIG, include_plotlyjs=False, full_html=False, div_id=f"chart-{number}")
+    table = block.to_html(index=False, na_rep="", float_format="{:.6g}".format, border=0)
+    return f'<div class="table">{table}</div>'

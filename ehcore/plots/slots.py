@@ -1,13 +1,14 @@
-"""Heatmaps of who transmits when."""
+"""Heatmaps on the slot axis: who transmits when, and the channels and arrivals that explain it."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ehcore.model.arrays import Flags, Floats
-from ehcore.model.result import Result
+from ehcore.model.result import NOBODY, Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import compact, number
 from ehcore.plots.panels import (
@@ -25,11 +26,129 @@ from ehcore.plots.style import NEUTRAL, translucent, transmitter_colour
 
 MOST_COLUMNS = 200
 _FAINTEST = 0.22
-_HOVER = (
-    "Slot %{x}, airtime %{customdata[0]:.0%}<br>Fading gain %{customdata[1]:.3~g}"
-    "<br>Arriving energy %{customdata[2]:.3~g} mJ<br>Power %{customdata[3]:.3~g} mW"
-    "<br>Rate %{customdata[4]:.3~g} bit/Hz<extra>%{y}</extra>"
+_FRAME_COLOUR = "#E5484D"
+# Without gaps between its cells, a heatmap is painted as one image, many times faster.
+_MOST_COLUMNS_WITH_GAPS = 60
+_MOST_COLUMNS_WITH_NUMBERS = 12
+_MOST_SHARING_ROWS = 4
+# One deep fade would otherwise make all other channels look alike.
+_PALEST_PERCENTILE = 5
+_HOVER = "Slot %{x}<br>Fading gain %{customdata[0]:.3~g}<br>Arriving energy %{customdata[1]:.3~g} mJ"
+_SCHEDULE_HOVER = (
+    "<br>Airtime %{customdata[2]:.0%}<br>Power %{customdata[3]:.3~g} mW<br>Rate %{customdata[4]:.3~g} bit/Hz"
 )
+
+
+class _Panel(NamedTuple):
+    title: str
+    labels: Sequence[str]
+    levels: Floats
+    details: Floats
+    """Rows × columns × the numbers that hovering shows."""
+
+
+class _Heatmap:
+    """Panels over a window of slots. Past `MOST_COLUMNS` slots, a column is a mean of several."""
+
+    def __init__(self, scenario: Scenario, results: Sequence[Result], window: range | None) -> None:
+        self.scenario, self.window = scenario, window or range(scenario.slots)
+        self.starts = bin_starts(self.window, MOST_COLUMNS)
+        self.most_rate = max((self.binned(each.slot_rates).max() for each in results), default=0.0) or 1.0
+        self.row_px, self.title_rows = (30, 1) if scenario.transmitters <= 3 else (20, 2)
+        with np.errstate(divide="ignore"):
+            self.snr_db = 10 * np.log10(self.binned(scenario.snr_per_mw))
+        self.harvest_mj = self.binned(scenario.harvest_mj)
+
+    def binned(self, table: Floats) -> Floats:
+        return bin_means(table, self.starts, self.window.stop)
+
+    def shades(self, strength: Floats) -> Floats:
+        """Levels on the grey stretch of the scale."""
+        return self.scenario.transmitters + 1.01 + 0.98 * np.clip(strength, 0, 1)
+
+    def details(self, result: Result | None) -> Floats:
+        own = (result.airtime, result.power_mw, result.slot_rates) if result else ()
+        tables = self.scenario.fading_gain, self.scenario.harvest_mj, *own
+        return np.stack([self.binned(table) for table in tables], axis=-1)
+
+    def schedule_panel(self, result: Result, name: str | None = None) -> _Panel:
+        scenario, details = self.scenario, self.details(result)
+        value = f"{number(result.value)} bit/Hz{', weighted' * result.is_weighted}"
+        if scenario.transmitters > _MOST_SHARING_ROWS and np.count_nonzero(result.airtime, axis=0).max() > 1:
+            # Where every radio has a sliver of every slot, a row each would fill the page and show little.
+            means = details.mean(axis=0, keepdims=True)
+            title = panel_title(result, f"{value}, in shared slots", name)
+            return _Panel(title, ["Mean"], self.shades(means[..., -1] / self.most_rate), means)
+        levels = owner_levels(details[..., 2] > 0, details[..., -1] / self.most_rate)
+        return _Panel(panel_title(result, value, name), scenario.labels, levels, details)
+
+    def input_panels(self, result: Result | None) -> list[_Panel]:
+        labels, details = self.scenario.labels, self.details(result)
+        live_db = self.snr_db[np.isfinite(self.snr_db)]
+        channel, strength = "no signal", np.zeros(self.snr_db.shape)
+        if live_db.size:
+            span_db = live_db.max() - np.percentile(live_db, _PALEST_PERCENTILE) or 1.0
+            channel = f"SNR at 1 mW, up to {round(live_db.max())} dB"
+            strength = 1 + (self.snr_db - live_db.max()) / span_db
+        most_mj = self.harvest_mj.max()
+        arrivals = f"<b>Arriving energy</b>  up to {compact(most_mj)} mJ"
+        return [
+            _Panel(f"<b>Channel</b>  {channel}", labels, self.shades(strength), details),
+            _Panel(arrivals, labels, self.shades(self.harvest_mj / (most_mj or 1.0)), details),
+        ]
+
+    def first_row(self, panel: int) -> int:
+        """Of panels that have a row per transmitter."""
+        return panel * (self.title_rows + self.scenario.transmitters) + self.title_rows
+
+    def input_numbers(self, first_panel: int, slots: range) -> list[Spec]:
+        """The channels and arrivals of these slots in figures, where there is room."""
+        if len(self.window) > _MOST_COLUMNS_WITH_NUMBERS:
+            return []
+        cells = [(row, slot) for row in range(self.scenario.transmitters) for slot in slots]
+        wordings = (
+            (self.snr_db, lambda value: str(round(value)) if np.isfinite(value) else "–"),
+            (self.harvest_mj, lambda value: f"{value:.1f}" if value < 100 else compact(value)),
+        )
+        return [
+            {
+                "type": "scatter",
+                "mode": "text",
+                "hoverinfo": "skip",
+                "textfont": {"size": 14},
+                "x": [slot + 1 for _, slot in cells],
+                "y": [self.first_row(panel) + row for row, _ in cells],
+                "text": [word(table[row, slot - self.window.start]) for row, slot in cells],
+            }
+            for panel, (table, word) in enumerate(wordings, first_panel)
+        ]
+
+    def figure(self, panels: Sequence[_Panel], traces: Sequence[Spec] = (), **extras: object) -> go.Figure:
+        """One heatmap, with blank rows for the titles: a browser draws that twice as fast as several."""
+        window, columns = self.window, len(self.starts)
+        rows: list[str] = []
+        levels, details, titles = [], [], []
+        for panel in panels:
+            titles.append(heading(panel.title, len(rows) + self.title_rows - 0.5, "y"))
+            rows += [*[""] * self.title_rows, *panel.labels]
+            levels += [np.full((self.title_rows, columns), np.nan), panel.levels]
+            details += [np.zeros((self.title_rows, *panel.details.shape[1:])), panel.details]
+        width, gap_px = -(-len(window) // MOST_COLUMNS), 2 if columns <= _MOST_COLUMNS_WITH_GAPS else 0
+        hover, x_title = _HOVER, "Slot" if width == 1 else f"Slot, means of {width}"
+        if panels[0].details.shape[-1] > 2:
+            hover += _SCHEDULE_HOVER
+            x_title += f" (full colour: {compact(self.most_rate)} bit/Hz)"
+        cells = owner_cells(self.scenario.transmitters, np.concatenate(levels)) | {
+            "x0": window.start + (width + 1) / 2,
+            "dx": width,
+            "xgap": gap_px if columns <= _MOST_COLUMNS_WITH_GAPS / 2 else 0,
+            "ygap": gap_px,
+            "customdata": np.concatenate(details, dtype=np.float32),
+            "hovertemplate": hover + "<extra>%{y}</extra>",
+        }
+        x_axis = slot_axis(window.start + 0.5, window.stop + 0.5, x_title)
+        layout = stacked_layout([""], self.row_px * len(rows), x_axis, [row_axis(rows)], title_px=0)
+        return figure_from([cells, *traces], layout | {"annotations": titles, "showlegend": False} | extras)
 
 
 def plot_slots(
@@ -41,38 +160,56 @@ def plot_slots(
 ) -> go.Figure:
     """One panel per result. A cell has its transmitter's colour, the stronger the more it carries.
 
-    Results in `scaled_with` share the scale. Past `MOST_COLUMNS` slots, a column is a mean of several.
+    Results in `scaled_with` share the scale.
     """
-    window = window or range(scenario.slots)
-    starts = bin_starts(window, MOST_COLUMNS)
-    width = -(-len(window) // MOST_COLUMNS)
+    heatmap = _Heatmap(scenario, [*results, *scaled_with], window)
+    return heatmap.figure([heatmap.schedule_panel(*named) for named in zip_longest(results, names)])
 
-    def binned(table: Floats) -> Floats:
-        return bin_means(table, starts, window.stop)
 
-    most = max(binned(result.slot_rates).max() for result in (*results, *scaled_with)) or 1.0
-    given = binned(scenario.fading_gain), binned(scenario.harvest_mj)
-    # Panels are one heatmap with blank rows for the titles: a browser draws that twice as fast as several.
-    row_px, blank_rows = (30, 1) if scenario.transmitters <= 3 else (20, 2)
-    labels = [*[""] * blank_rows, *scenario.labels]
-    levels, details, titles = [], [], []
-    for panel, (result, name) in enumerate(zip_longest(results, names)):
-        airtime, power_mw, rates = map(binned, (result.airtime, result.power_mw, result.slot_rates))
-        levels += [np.full((blank_rows, len(starts)), np.nan), owner_levels(airtime > 0, rates / most)]
-        numbers = np.stack((airtime, *given, power_mw, rates), axis=-1)
-        details += [np.zeros((blank_rows, *numbers.shape[1:])), numbers]
-        title = panel_title(result, f"{number(result.value)} bit/Hz", name)
-        titles.append(heading(title, panel * len(labels) + blank_rows - 0.5, "y"))
-    cells = owner_cells(scenario.transmitters, np.concatenate(levels))
-    cells |= {"x0": window.start + (width + 1) / 2, "dx": width, "xgap": 2 if len(starts) <= 50 else 0}
-    cells |= {"customdata": np.concatenate(details, dtype=np.float32), "hovertemplate": _HOVER}
-    x_title = "Slot" if width == 1 else f"Slot, means of {width}"
-    x_axis = slot_axis(
-        window.start + 0.5, window.stop + 0.5, f"{x_title} (full colour: {compact(most)} bit/Hz)"
-    )
-    rows = labels * len(results)
-    layout = stacked_layout([""], row_px * len(rows), x_axis, [row_axis(rows)], title_px=0)
-    return figure_from([cells], layout | {"annotations": titles})
+def plot_inputs(scenario: Scenario) -> go.Figure:
+    """The problem without its answer: each radio's channel and arrivals."""
+    heatmap = _Heatmap(scenario, [], None)
+    return heatmap.figure(heatmap.input_panels(None), heatmap.input_numbers(0, heatmap.window))
+
+
+def plot_slots_over_inputs(
+    scenario: Scenario,
+    results: Sequence[Result],
+    scaled_with: Sequence[Result] = (),
+    window: range | None = None,
+    marked_slot: int | None = None,
+) -> go.Figure:
+    """Schedules of whole slots above the channels and arrivals, on which dots mark the first one's owners.
+
+    The `marked_slot`, counted from 0, is framed, and has figures in place of its dots.
+    """
+    heatmap = _Heatmap(scenario, [*results, *scaled_with], window)
+    window, owners = heatmap.window, results[0].owners
+    panels = [*map(heatmap.schedule_panel, results), *heatmap.input_panels(results[0])]
+    traces: list[Spec] = []
+    frames = []
+    if marked_slot is not None and marked_slot in window:
+        traces = heatmap.input_numbers(len(results), range(marked_slot, marked_slot + 1))
+        for top in (heatmap.first_row(panel) - 0.5 for panel in range(len(panels))):
+            corners = {"x0": marked_slot + 0.5, "x1": marked_slot + 1.5, "y0": top}
+            corners["y1"] = top + scenario.transmitters
+            frames.append({"type": "rect", "line": {"color": _FRAME_COLOUR, "width": 3}, **corners})
+    if len(window) <= _MOST_COLUMNS_WITH_GAPS:
+        slots = [slot for slot in window if owners[slot] != NOBODY and not (traces and slot == marked_slot)]
+        dots = {"color": [transmitter_colour(owners[slot]) for slot in slots] * 2}
+        dots_px = min(11, 340 / len(window))
+        rows = [heatmap.first_row(len(results) + panel) + owners[slots] for panel in (0, 1)]
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "hoverinfo": "skip",
+                "x": [slot + 1 for slot in slots] * 2,
+                "y": np.concatenate(rows).tolist(),
+                "marker": dots | {"size": dots_px, "line": {"color": "white", "width": int(dots_px > 8)}},
+            }
+        )
+    return heatmap.figure(panels, traces, shapes=frames)
 
 
 def owner_levels(transmits: Flags, strength: Floats) -> Floats:
@@ -81,12 +218,13 @@ def owner_levels(transmits: Flags, strength: Floats) -> Floats:
 
 
 def owner_cells(transmitters: int, levels: Floats) -> Spec:
-    """A heatmap whose scale has one stretch per transmitter, after one for cells that only harvest."""
+    """A heatmap whose scale has a stretch for harvesting, then one per transmitter, then a grey one."""
     stretches = [(translucent(NEUTRAL, 0.1),) * 2]
     stretches += [
         (translucent(colour, _FAINTEST), translucent(colour, 1))
         for colour in map(transmitter_colour, range(transmitters))
     ]
+    stretches.append((translucent(NEUTRAL, 0.06), translucent(NEUTRAL, 0.7)))
     scale = [
         [(index + end) / len(stretches), colours[end]]
         for index, colours in enumerate(stretches)

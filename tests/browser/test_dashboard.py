@@ -22,8 +22,10 @@ def press(page, name):
 
 
 def download(page, name, folder):
+    press(page, "Export")
     with page.expect_download() as started:
         press(page, name)
+    page.keyboard.press("Escape")
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path

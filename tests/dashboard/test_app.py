@@ -87,7 +87,7 @@ def test_reset_moves_the_sliders_back():
     assert (shown["Slots M"], shown["Channel error ε"], shown["Seed"]) == (10, 0, 1)
 
 
-@pytest.mark.parametrize("view", ["Batteries", "Rates and fairness"])
+@pytest.mark.parametrize("view", ["Baselines", "Batteries", "Rates and fairness"])
 def test_the_other_views(view):
     app = opened(battery="3", M="6").segmented_control(key="view").set_value(view).run()
     assert headline(app) == optima(battery_mj=3, slots=6)
@@ -95,7 +95,7 @@ def test_the_other_views(view):
 
 
 def test_the_cross_check_agrees():
-    app = press(opened(M="4"), "Run the SCIP cross-check")
+    app = press(opened(M="4"), "SCIP cross-check")
     assert [box.value[:21] for box in app.success] == ["The two methods agree"] * 2
 
 

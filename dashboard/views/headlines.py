@@ -1,0 +1,83 @@
+"""The two headline numbers: what each is, what is proven of it, and how it moved with the last change."""
+
+from collections.abc import Collection
+
+import streamlit as st
+
+from dashboard.display import plain
+from dashboard.work.jobs import digest
+from ehcore.experiments.comparison import Comparison
+from ehcore.model.result import OBJECTIVES, Objective, Result
+from ehcore.model.wording import OBJECTIVE_TITLES, number, percent, verdict
+from ehcore.plots.style import method_label
+
+_MEANINGS = {
+    "sum": "The sum-rate is all radios' data together, per hertz of bandwidth.",
+    "min": "The minimum rate is the data of the worst-served radio. Maximising it is called max-min.",
+}
+_WEIGHTING = {"sum": "Each rate is multiplied by its weight.", "min": "Each rate is divided by its weight."}
+_CHANGE = "An arrow shows the change from the scenario that you had before."
+_PROOF = "The solver proves a bound that no schedule can pass. The gap is how far this schedule is below it."
+# Two proven answers to one problem can differ by the default gap.
+_SAME = 2e-6
+
+
+def show(comparison: Comparison, disputed: Collection[Objective] = ()) -> None:
+    """A `disputed` objective is one on which the cross-check disagrees."""
+    before = _values_before(comparison)
+    for column, objective in zip(st.columns(2, border=True), OBJECTIVES, strict=True):
+        result = comparison.optima[objective]
+        with column, st.container(key=f"headline-{objective}"):
+            with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+                _show_value(result, before.get(objective))
+                if objective in disputed:
+                    st.badge("disputed", color="red", icon=":material/error:")
+                else:
+                    colour = "green" if result.status == "optimal" else "orange"
+                    st.badge(verdict(result), color=colour, help=f"{_PROOF} {proof_of(result)}")
+            other = f"Minimum rate **{number(result.rates.min())}**"
+            if objective == "min":
+                other = f"Sum-rate **{number(result.rates.sum())}**"
+            other = f"Unweighted {other[0].lower()}{other[1:]}" if result.is_weighted else other
+            fairness = f"Fairness{'' if result.is_weighted else ' (worst/best)'} **{result.fairness:.2f}**"
+            st.markdown(f"{_versus_myopic(comparison, objective)}  \n{other} · {fairness}")
+
+
+def proof_of(result: Result) -> str:
+    return plain(f"The bound comes from {result.proof}.") if result.proof else ""
+
+
+def _values_before(comparison: Comparison) -> dict[Objective, float]:
+    """The last values shown for the scenario before this one. Refining an answer is no change."""
+    key = digest(comparison.scenario)
+    last_key, last, before = st.session_state.get("headline_values", (key, {}, {}))
+    before = before if key == last_key else last
+    values = {objective: result.value for objective, result in comparison.optima.items()}
+    st.session_state["headline_values"] = key, values, before
+    return before
+
+
+def _show_value(result: Result, before: float | None) -> None:
+    title, meaning = OBJECTIVE_TITLES[result.objective], _MEANINGS[result.objective]
+    if result.is_weighted:
+        title, meaning = title.replace("Best", "Best weighted"), f"{meaning} {_WEIGHTING[result.objective]}"
+    title += " found" * (result.status != "optimal")
+    change = None if before is None else result.value - before
+    is_same = change is not None and abs(change) <= _SAME * result.value
+    st.metric(
+        title,
+        f"{number(result.value, 4 if result.value < 1e4 else 7)} bit/Hz",
+        "same" if is_same else None if change is None else number(change, 3),
+        delta_color="off" if is_same else "normal",
+        delta_arrow="off" if is_same else "auto",
+        help=f"{meaning} {_CHANGE}",
+        width="content",
+    )
+
+
+def _versus_myopic(comparison: Comparison, objective: Objective) -> str:
+    rival, gain = comparison.best_myopic(objective), comparison.gain_over_myopic(objective)
+    if rival is None or gain is None:
+        return "No rate of a never-saving policy to compare with"
+    side = "above" if gain >= 0 else "below"
+    return f"**{percent(abs(gain))} {side}** the best policy that never saves ({method_label(rival.method)})"
