@@ -10,7 +10,7 @@ from ehcore.methods.table import METHODS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import number, percent, verdict
+from ehcore.model.wording import number, objective_name, percent, verdict
 
 _MOST_SLOTS_SHOWN = 48
 _JSON_NUMBERS = (
@@ -93,8 +93,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _print_summary(scenario: Scenario, result: Result) -> None:
-    name = "Sum-rate" if result.objective == "sum" else "Minimum rate"
-    name = f"Weighted {name.lower()}" if scenario.is_weighted else name
+    name = objective_name(result.objective, result.is_weighted).capitalize()
     effort = f"{result.method}, {number(result.seconds, 2)} s"
     print_line(f"{name}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({effort})")
     if result.status != "optimal" and result.bound is not None:

@@ -6,13 +6,14 @@ from typing import Literal
 
 from ehcore.errors import UnsupportedError
 from ehcore.methods.solving import solve
-from ehcore.methods.table import find_method
+from ehcore.methods.table import METHODS, find_method
 from ehcore.model.arguments import Cancel
+from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
 
-MYOPIC = ("kang", "ju-zhang")
-BASELINES = (*MYOPIC, "online")
+BASELINES = tuple(name for name, method in METHODS.items() if method.baseline)
+MYOPIC = tuple(name for name in BASELINES if METHODS[name].family == "myopic")
 Agreement = Literal["agree", "consistent", "disagree"]
 
 # Two proofs to the default gap can differ by twice that gap.
@@ -66,18 +67,24 @@ class Comparison:
 
 def compare(scenario: Scenario, method: str, time_limit: float, cancel: Cancel | None = None) -> Comparison:
     """The time limit is each optimum's. If the method cannot take the scenario, `auto` stands in."""
-    refusals, baselines = [], []
+    refusals = []
     try:
         find_method(method).check(scenario)
     except UnsupportedError as refusal:
         refusals.append(f"{refusal} It is used here instead.")
         method = "auto"
     optima = {goal: solve(scenario, goal, method, time_limit, cancel=cancel) for goal in OBJECTIVES}
+    baselines: list[Result] = []
+    left_out: dict[str, list[str]] = {}
     for name in BASELINES:
         try:
             baselines += [solve(scenario, goal, name, cancel=cancel) for goal in OBJECTIVES]
-        except UnsupportedError as refusal:
-            refusals.append(str(refusal))
+        except UnsupportedError:
+            options = ", ".join(f"“{PARAMETERS[each].label}”" for each in METHODS[name].refused(scenario))
+            left_out.setdefault(options or "a scenario of this size", []).append(METHODS[name].title)
+    refusals += [
+        f"Not shown: {' and '.join(who)}, which cannot honour {what}." for what, who in left_out.items()
+    ]
     return Comparison(scenario, optima, tuple(baselines), tuple(refusals))
 
 

@@ -1,4 +1,4 @@
-"""The price of fairness: the most sum-rate that each minimum rate leaves.
+"""The price of fairness: the Pareto frontier of the sum-rate and the minimum rate, both weighted.
 
 Powers need no search. Once the slots are shared out, water-filling gives every transmitter its best rate
 at once, and wastes least, so any other powers are no better on either axis.
@@ -22,7 +22,7 @@ from ehcore.model.arguments import TIME_LIMIT, Cancel
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import evaluate
 from ehcore.model.result import NOBODY, OBJECTIVES, Result
-from ehcore.model.scenario import Scenario
+from ehcore.model.scenario import Scenario, is_in_use
 from ehcore.solvers.enumeration import can_list_all, list_all_schedules, owners_of
 
 _SHARE_PER_END = 0.25
@@ -37,15 +37,25 @@ class Frontier:
     rates: Floats
     """Points × K, in bit/Hz."""
     exact: bool
+    weight: Floats
+
+    @property
+    def is_weighted(self) -> bool:
+        return is_in_use("weight", self.weight)
+
+    def coordinates(self, rates: Floats) -> tuple[Floats, Floats]:
+        """The two objectives, max-min's and then the sum, of K rates or of points × K."""
+        return _coordinates(rates, self.weight)
 
     @property
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame({"min_rate": self.rates.min(axis=1), "sum_rate": self.rates.sum(axis=1)})
+        names = ("weighted_" * self.is_weighted + name for name in ("min_rate", "sum_rate"))
+        return pd.DataFrame(dict(zip(names, self.coordinates(self.rates), strict=True)))
 
     @property
     def price_of_fairness(self) -> float:
         """The share of the best sum-rate that the best minimum rate costs."""
-        most, fairest = self.rates[[0, -1]].sum(axis=1)
+        most, fairest = self.coordinates(self.rates[[0, -1]])[1]
         return float(1 - fairest / most) if most > 0 else 0.0
 
     @property
@@ -76,7 +86,7 @@ def find_frontier(
     load_kernels()
     problem, deadline = make_problem(scenario), time.perf_counter() + time_limit
     if can_list_all(problem):
-        if listed := _by_listing(problem):
+        if listed := _by_listing(problem, scenario.weight):
             return _scored(scenario, listed, exact=True)
         known = ()  # Solving then says how little waste is possible.
     results = [*known]
@@ -99,10 +109,15 @@ def find_frontier(
     return _scored(scenario, archive.owners, exact=settled)
 
 
-def _by_listing(problem: Problem) -> list[Ints]:
+def _coordinates(rates: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    return (rates / weight).min(axis=-1), (rates * weight).sum(axis=-1)
+
+
+def _by_listing(problem: Problem, weight: Floats) -> list[Ints]:
     subsets, rates, waste_mj = list_all_schedules(problem)
     allowed = np.flatnonzero(waste_mj <= problem.waste_cap_mj)
-    best = allowed[undominated(rates[allowed].sum(axis=1), rates[allowed].min(axis=1))]
+    least, total = _coordinates(rates[allowed], weight)
+    best = allowed[undominated(total, least)]
     return [owners_of(subsets[index], problem.slots) for index in best]
 
 
@@ -112,4 +127,4 @@ def _scored(scenario: Scenario, schedules: Sequence[Ints], exact: bool) -> Front
         evaluate(scenario, best_powers(scenario, each, problem), "sum", "frontier") for each in schedules
     )
     owners, rates = zip(*((result.owners, result.rates) for result in results), strict=True)
-    return Frontier(np.array(owners), np.array(rates), exact)
+    return Frontier(np.array(owners), np.array(rates), exact, scenario.weight)

@@ -2,8 +2,9 @@
 
 import math
 
-from ehcore.model.result import Result
+from ehcore.model.result import Objective, Result
 
+OPTIMUM_GAP = 1e-5
 OBJECTIVE_TITLES = {"sum": "Best sum-rate", "min": "Best minimum rate"}
 POLICY_TERMS = (
     "The optimum knows every channel and arrival in advance. Kang and Ju–Zhang are myopic: they split each "
@@ -33,10 +34,20 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if abs(share) >= 0.01 or share == 0 else f"{number(100 * share, 2)}%"
 
 
+def objective_name(objective: Objective, weighted: bool = False) -> str:
+    """What a result's value is, in lower case."""
+    return "weighted " * weighted + ("sum-rate" if objective == "sum" else "minimum rate")
+
+
+def is_optimum(result: Result) -> bool:
+    """Whether a result may be called the optimum: a proof to a loose gap is not enough."""
+    return result.status == "optimal" and (result.gap or 0.0) <= OPTIMUM_GAP
+
+
 def verdict(result: Result) -> str:
     """What is known about a result's optimality."""
     if result.gap is None:
         return "no claim of optimality"
     if result.status == "optimal":
-        return "proven optimal" if result.gap <= 1e-5 else f"proven within {percent(result.gap)} of optimal"
+        return "proven optimal" if is_optimum(result) else f"proven within {percent(result.gap)} of optimal"
     return f"within {percent(result.gap)} of optimal"

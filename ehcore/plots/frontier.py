@@ -1,45 +1,73 @@
-"""The chart of the price of fairness."""
+"""Trade-offs between two rates: the price of fairness, and the rate region of two transmitters."""
 
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from ehcore.experiments.frontier import Frontier
+from ehcore.model.arrays import Floats
 from ehcore.model.result import Result
-from ehcore.plots.style import NEUTRAL, new_figure, policy_look, translucent
+from ehcore.model.scenario import Scenario
+from ehcore.model.wording import objective_name
+from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout, short_label
+from ehcore.plots.style import NEUTRAL, as_text, result_look, translucent
 
-_HOVER = "Minimum rate %{x:.4g}, sum-rate %{y:.4g} bit/Hz<br>%{fullData.name}<extra></extra>"
+_POINTS = {"type": "scatter", "hovertemplate": "%{x:.4g}, %{y:.4g} bit/Hz<br>%{fullData.name}<extra></extra>"}
 
 
 def plot_frontier(frontier: Frontier, results: Sequence[Result] = ()) -> go.Figure:
     """The frontier is a staircase, since nothing between two schedules can be had."""
-    figure, points = new_figure(560), frontier.table
-    figure.add_scatter(
-        x=points["min_rate"].tolist(),
-        y=points["sum_rate"].tolist(),
-        name=frontier.label,
-        mode="lines+markers",
-        line={"color": NEUTRAL, "width": 3, "shape": "vh", "dash": "solid" if frontier.exact else "dot"},
-        marker={"size": 9 if len(points) < 40 else 5},
-        hovertemplate=_HOVER,
+    least, total = frontier.coordinates(frontier.rates)
+    staircase = _POINTS | {
+        "x": least.tolist(),
+        "y": total.tolist(),
+        "name": frontier.label,
+        "mode": "lines+markers",
+        "line": {"color": NEUTRAL, "width": 3, "shape": "vh", "dash": "solid" if frontier.exact else "dot"},
+        "marker": {"size": 9 if len(least) < 40 else 5},
+    }
+    labels = [result_look(result).label for result in results]
+    marks = [
+        _mark(result, *frontier.coordinates(result.rates), f" ({result.method})" * (labels.count(label) > 1))
+        for result, label in zip(results, labels, strict=True)
+    ]
+    x_axis, y_axis = (
+        {"title": f"{objective_name(goal, frontier.is_weighted).capitalize()} (bit/Hz)", **GRID}
+        for goal in ("min", "sum")
     )
-    labels = [policy_look(result.method, result.objective).label for result in results]
-    for result, label in zip(results, labels, strict=True):
-        look, exact = policy_look(result.method, result.objective), result.bound is not None
-        remarks = [result.method] * (labels.count(label) > 1)
-        remarks += ["unproven"] * (exact and result.status != "optimal")
-        figure.add_scatter(
-            x=[result.rates.min()],
-            y=[result.rates.sum()],
-            name=f"{label} ({', '.join(remarks)})" if remarks else label,
-            mode="markers",
-            # Policies often coincide, so the optima are larger and show behind the others.
-            marker={"symbol": look.marker, "size": 22 if exact else 15, "color": look.colour}
-            | {"line": {"width": 2, "color": look.colour}},
-            zorder=-1 if exact else 1,
-            hovertemplate=_HOVER,
-        )
-    grid = {"showgrid": True, "gridcolor": translucent(NEUTRAL, 0.25), "zeroline": False}
-    figure.update_xaxes(title_text="Minimum rate (bit/Hz)", **grid)
-    figure.update_yaxes(title_text="Sum-rate (bit/Hz)", **grid)
-    return figure.update_layout(showlegend=True)
+    return figure_from([staircase, *marks], plain_layout(560, x_axis, y_axis) | {"showlegend": True})
+
+
+def plot_rate_region(scenario: Scenario, corners: Floats, results: Sequence[Result]) -> go.Figure:
+    """The first two transmitters' rates. `corners` is points × 2, in order of the first one's rate."""
+    x, y = corners.T.tolist()
+    outline: Spec = {"x": [0, 0, *x, x[-1]], "y": [0, y[0], *y, 0], "mode": "none", "fill": "toself"}
+    outline |= {
+        "fillcolor": translucent(NEUTRAL, 0.2),
+        "hoverinfo": "skip",
+        "showlegend": False,
+        "zorder": -2,
+    }
+    boundary = {"x": x, "y": y, "name": "Best at some weight", "mode": "lines+markers"}
+    boundary |= {"line": {"color": NEUTRAL, "width": 3}, "marker": {"size": 9}}
+    marks = [_mark(result, *result.rates[:2]) for result in results]
+    x_axis, y_axis = (
+        {"title": f"Rate of {short_label(label)} (bit/Hz)", "rangemode": "tozero", **GRID}
+        for label in scenario.labels[:2]
+    )
+    traces = [{"type": "scatter"} | outline, _POINTS | boundary, *marks]
+    return figure_from(traces, plain_layout(380, x_axis, y_axis))
+
+
+def _mark(result: Result, x: Floats | float, y: Floats | float, remark: str = "") -> Spec:
+    """Policies often coincide, so the exact methods are larger and show behind the others."""
+    look, exact = result_look(result), result.bound is not None
+    marker = {"symbol": look.marker, "size": 22 if exact else 15, "color": look.colour}
+    return _POINTS | {
+        "x": [float(x)],
+        "y": [float(y)],
+        "name": as_text(look.label + remark),
+        "mode": "markers",
+        "marker": marker | {"line": {"width": 2, "color": look.colour}},
+        "zorder": -1 if exact else 1,
+    }

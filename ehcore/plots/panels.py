@@ -1,6 +1,7 @@
-"""Charts made of stacked panels on shared scales, built from plain dictionaries."""
+"""The layouts of every chart, as plain dictionaries: one plot, a stack of panels, or a grid of them."""
 
 import html
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,9 +14,8 @@ from ehcore.plots.style import (
     FONT_SIZE,
     NEUTRAL,
     as_text,
-    base_layout,
-    method_label,
-    policy_look,
+    result_label,
+    result_look,
     translucent,
 )
 
@@ -26,6 +26,7 @@ MOST_IN_LEGEND = 16
 _AXIS_PX = 60
 _NUMBER_AXIS_PX = 76
 _LONGEST_LABEL = 18
+_GRID_PANEL_PX, _BETWEEN_ROWS_PX = 290, 70
 
 
 def figure_from(traces: Sequence[Spec], layout: Spec) -> go.Figure:
@@ -33,8 +34,28 @@ def figure_from(traces: Sequence[Spec], layout: Spec) -> go.Figure:
     return go.Figure({"data": list(traces), "layout": layout | {"template": {}}}, _validate=False)
 
 
+def new_figure(height: int) -> go.Figure:
+    """An empty plot, for a chart that is drawn through Plotly's methods."""
+    return go.Figure(layout=plain_layout(height, {}, {}) | {"template": "none"})
+
+
+def _base_layout(height: int) -> Spec:
+    """Text is large enough to project, and its colour follows the page that shows it."""
+    font = {"size": FONT_SIZE}
+    axis = {"automargin": True, "tickfont": {"size": FONT_SIZE - 1}, "title": {"font": font}}
+    return {
+        "height": height,
+        "font": font,
+        "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
+        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "font": font},
+        "hoverlabel": {"font": font},
+        "xaxis": axis,
+        "yaxis": axis,
+    }
+
+
 def plain_layout(height: int, x_axis: Spec, y_axis: Spec) -> Spec:
-    layout: Spec = base_layout(height)
+    layout: Spec = _base_layout(height)
     return layout | {"xaxis": _axis(layout["xaxis"], x_axis), "yaxis": _axis(layout["yaxis"], y_axis)}
 
 
@@ -53,7 +74,7 @@ def stacked_layout(
 ) -> Spec:
     """One panel per title, top to bottom, over one x-axis. `below_px` leaves room for a legend."""
     plot_px = len(titles) * (panel_px + title_px)
-    layout: Spec = base_layout(plot_px + _AXIS_PX + below_px)
+    layout: Spec = _base_layout(plot_px + _AXIS_PX + below_px)
     # Margins that fit themselves would make the browser draw the chart several times over.
     base = layout["yaxis"] | {"automargin": False}
     layout["margin"] = {"l": max(map(_width_px, y_axes)), "r": 10, "t": 0, "b": _AXIS_PX + below_px}
@@ -67,6 +88,36 @@ def stacked_layout(
             base, y_axis | {"domain": [bottom, top], "fixedrange": True}
         )
         layout["annotations"].append(heading(title, top, "paper"))
+    return layout
+
+
+def grid_layout(titles: Sequence[str], x_axis: Spec, y_axis: Spec) -> Spec:
+    """Panels two abreast, on shared scales. The legend sits at the bottom, where it can wrap freely."""
+    columns = min(len(titles), 2)
+    rows = math.ceil(len(titles) / columns)
+    panel_px = _GRID_PANEL_PX * (1 if rows == 1 else 0.7)
+    plot_px = rows * (panel_px + _BETWEEN_ROWS_PX) - _BETWEEN_ROWS_PX
+    layout: Spec = _base_layout(round(plot_px) + 180) | {"annotations": [], "showlegend": True}
+    layout["margin"] |= {"r": 20}
+    layout["legend"] |= {"yref": "container", "y": 0, "itemwidth": 50, "tracegroupgap": 0}
+    base = layout["xaxis"] | GRID | {"linecolor": NEUTRAL}
+    for panel, title in enumerate(titles):
+        row, column = divmod(panel, columns)
+        left, right = (0.0, 1.0) if columns == 1 else (0.52 * column, 0.52 * column + 0.48)
+        top, number = 1 - row * (panel_px + _BETWEEN_ROWS_PX) / plot_px, y_name(panel)[1:]
+        across = {"domain": [left, right], "anchor": f"y{number}", "showline": True}
+        up: Spec = {"domain": [max(top - panel_px / plot_px, 0.0), top], "anchor": f"x{number}"}
+        if panel:
+            across["matches"], up["matches"] = "x", "y"
+        if panel + columns < len(titles):
+            across["title"] = ""
+        if column:
+            up |= {"title": "", "showticklabels": False}
+        layout[f"xaxis{number}"] = _axis(base, x_axis | across)
+        layout[f"yaxis{number}"] = _axis(base, y_axis | up)
+        if title:
+            centred = {"x": (left + right) / 2, "xanchor": "center"}
+            layout["annotations"].append(heading(f"<b>{title}</b>", top, "paper") | centred)
     return layout
 
 
@@ -87,8 +138,8 @@ def _width_px(y_axis: Spec) -> int:
 def name_once(traces: Sequence[Spec]) -> list[Spec]:
     """Of the traces in a legend group that have something to draw, only the first is listed."""
     drawn = [trace for trace in traces if len(trace["y"])]
-    firsts = {trace["legendgroup"]: trace for trace in reversed(drawn)}
-    return [{"showlegend": firsts[trace["legendgroup"]] is trace} | trace for trace in drawn]
+    firsts = {trace["legendgroup"]: trace for trace in reversed(drawn) if "name" in trace}
+    return [{"showlegend": firsts.get(trace["legendgroup"]) is trace} | trace for trace in drawn]
 
 
 def y_name(panel: int) -> str:
@@ -108,8 +159,21 @@ def row_axis(labels: Sequence[str]) -> Spec:
 
 
 def panel_title(result: Result, detail: str, name: str | None = None) -> str:
-    mark = f'<span style="color:{policy_look(result.method, result.objective).colour}">■</span>'
-    return f"{mark} <b>{name or method_label(result.method)}</b>  {detail}"
+    mark = f'<span style="color:{result_look(result).colour}">■</span>'
+    return f"{mark} <b>{as_text(name or result_label(result))}</b>  {detail}"
+
+
+def distinct_labels(results: Sequence[Result]) -> list[str]:
+    """Each result's label. Where two would be the same, the objective is added, or else a number."""
+    labels = [result_label(result) for result in results]
+    labels = [
+        result_look(each).label if labels.count(own) > 1 else own
+        for own, each in zip(labels, results, strict=True)
+    ]
+    return [
+        f"{own} ({labels[: at + 1].count(own)})" if labels.count(own) > 1 else own
+        for at, own in enumerate(labels)
+    ]
 
 
 def short_label(label: str) -> str:

@@ -7,10 +7,12 @@ import plotly.graph_objects as go
 from ehcore.model.arrays import Floats
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import objective_name
 from ehcore.plots.panels import (
     GRID,
     MOST_IN_LEGEND,
     Spec,
+    distinct_labels,
     figure_from,
     plain_layout,
     row_axis,
@@ -18,7 +20,7 @@ from ehcore.plots.panels import (
     stacked_layout,
     y_name,
 )
-from ehcore.plots.style import NEUTRAL, as_text, method_label, policy_look, transmitter_colour
+from ehcore.plots.style import NEUTRAL, as_text, policy_look, result_look, transmitter_colour
 
 _MOST_PRINTED = 8
 
@@ -30,7 +32,7 @@ def rate_bars(scenario: Scenario, rates: Mapping[str, Floats], most: float | Non
     traces = [
         {
             "type": "bar",
-            "x": list(rates),
+            "x": list(map(as_text, rates)),
             "y": [float(each[row]) for each in rates.values()],
             "name": short_label(label),
             "marker": {"color": transmitter_colour(row)},
@@ -46,10 +48,14 @@ def rate_bars(scenario: Scenario, rates: Mapping[str, Floats], most: float | Non
 
 
 def plot_rates(
-    scenario: Scenario, results: Sequence[Result], scaled_with: Sequence[Result] = ()
+    scenario: Scenario,
+    results: Sequence[Result],
+    scaled_with: Sequence[Result] = (),
+    names: Sequence[str] = (),
 ) -> go.Figure:
     most = max(result.rates.max() for result in (*results, *scaled_with))
-    return rate_bars(scenario, {method_label(result.method): result.rates for result in results}, most)
+    named = zip(names or distinct_labels(results), results, strict=True)
+    return rate_bars(scenario, {name: result.rates for name, result in named}, most)
 
 
 def plot_fairness(results: Sequence[Result]) -> go.Figure:
@@ -61,7 +67,7 @@ def plot_fairness(results: Sequence[Result]) -> go.Figure:
         "type": "bar",
         "orientation": "h",
         "y": list(range(len(results))),
-        "marker": {"color": [policy_look(result.method, result.objective).colour for result in results]},
+        "marker": {"color": [result_look(result).colour for result in results]},
         "texttemplate": "%{x:.2f}",
         "textposition": "outside",
         "hovertemplate": "%{x:.4f}<extra></extra>",
@@ -69,11 +75,11 @@ def plot_fairness(results: Sequence[Result]) -> go.Figure:
     }
     traces = [bars | {"x": values, "yaxis": y_name(panel)} for panel, values in enumerate(indices.values())]
     x_axis = {"title": "Index", "range": [0, 1.22], "tickvals": [0, 0.5, 1], "fixedrange": True, **GRID}
-    y_axes = [row_axis([method_label(result.method) for result in results])] * len(indices)
+    y_axes = [row_axis(distinct_labels(results))] * len(indices)
     return figure_from(traces, stacked_layout(list(indices), 26 * len(results), x_axis, y_axes))
 
 
-def plot_sampled_rates(sampled: Floats, guaranteed: float) -> go.Figure:
+def plot_sampled_rates(sampled: Floats, guaranteed: float, weighted: bool) -> go.Figure:
     """A histogram of sum-rates, with the guarantee marked."""
     bars = {
         "type": "histogram",
@@ -89,6 +95,9 @@ def plot_sampled_rates(sampled: Floats, guaranteed: float) -> go.Figure:
         "showlegend": True,
     }
     margin = 0.1 * (sampled.max() - guaranteed) + 0.01 * guaranteed or 1.0
-    x_axis = {"title": "Sum-rate (bit/Hz)", "range": [guaranteed - margin, sampled.max() + margin]}
+    x_axis = {
+        "title": f"{objective_name('sum', weighted).capitalize()} (bit/Hz)",
+        "range": [guaranteed - margin, sampled.max() + margin],
+    }
     layout = plain_layout(300, x_axis, {"title": "Draws", **GRID})
     return figure_from([bars], layout | {"shapes": [line], "showlegend": True})

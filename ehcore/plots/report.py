@@ -1,59 +1,51 @@
 """A comparison as a table to read, and as one HTML report that opens offline."""
 
 from collections.abc import Sequence
+from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from ehcore.experiments.comparison import Comparison
-from ehcore.model.parameters import PARAMETERS
-from ehcore.model.result import OBJECTIVES, Result
+from ehcore.model.parameters import PARAMETERS, SCENARIO_SETTINGS, value_text
+from ehcore.model.result import OBJECTIVES, Result, objective_value
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import OBJECTIVE_TITLES, POLICY_TERMS, number, verdict
+from ehcore.model.wording import POLICY_TERMS, number, objective_name, verdict
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.html import Block, Code, Heading, html_page
 from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.slots import plot_slots
-from ehcore.plots.style import policy_look
-
-_SHARED = (
-    "transmitters",
-    "slots",
-    "path_loss_exponent",
-    "slot_s",
-    "epsilon",
-    "noise_dbm",
-    "pilot_mw",
-    "max_waste_mj",
-)
-_OWN = ("distance_m", "initial_energy_mj", "battery_mj")
+from ehcore.plots.style import result_look
 
 
 def readable_table(results: Sequence[Result]) -> pd.DataFrame:
-    rows = [
-        {
-            "Policy": policy_look(result.method, result.objective).label,
-            "Sum-rate (bit/Hz)": number(result.rates.sum(), 7),
-            "Minimum rate (bit/Hz)": number(result.rates.min(), 7),
-            "Fairness F": f"{result.fairness:.3f}",
-            "Jain's index": f"{result.jain:.3f}",
-            "Waste (mJ)": number(result.waste_mj),
-        }
-        for result in results
-    ]
+    """The sum and the minimum are of the plain rates. With weights, the weighted ones follow."""
+    rows = []
+    for result in results:
+        row = {"Policy": result_look(result).label}
+        weights = {False: np.ones(1)}
+        if result.scenario and result.is_weighted:
+            weights[True] = result.scenario.weight
+        for (weighted, weight), goal in product(weights.items(), OBJECTIVES):
+            title = f"{objective_name(goal, weighted).capitalize()} (bit/Hz)"
+            row[title] = number(objective_value(result.rates, weight, goal), 7)
+        row |= {"Fairness F": f"{result.fairness:.3f}", "Jain's index": f"{result.jain:.3f}"}
+        rows.append(row | {"Waste (mJ)": number(result.waste_mj)})
     return pd.DataFrame(rows)
 
 
 def html_report(comparison: Comparison, link: str | None = None) -> bytes:
     scenario, everything = comparison.scenario, comparison.results
+    titles = {goal: f"Best {objective_name(goal, scenario.is_weighted)}" for goal in OBJECTIVES}
     blocks: list[Block] = [
-        f"{OBJECTIVE_TITLES[goal]}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({result.method})."
+        f"{titles[goal]}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({result.method})."
         for goal, result in comparison.optima.items()
     ]
     blocks += [readable_table(everything), POLICY_TERMS, *comparison.notes]
     for objective in OBJECTIVES:
         results = comparison.results_for(objective)
         blocks += [
-            Heading(OBJECTIVE_TITLES[objective]),
+            Heading(titles[objective]),
             "Who transmits when:",
             plot_slots(scenario, results, everything),
         ]
@@ -66,13 +58,15 @@ def html_report(comparison: Comparison, link: str | None = None) -> bytes:
 
 
 def _settings_tables(scenario: Scenario) -> list[pd.DataFrame]:
-    shared = {PARAMETERS[name].title: getattr(scenario, name) for name in _SHARED}
-    texts = {title: "none" if value is None else f"{value:g}" for title, value in shared.items()}
-    texts["Slots may stay empty"] = "yes" if scenario.allow_idle else "no"
-    own = pd.DataFrame(
-        {"Transmitter": scenario.labels} | {PARAMETERS[name].title: getattr(scenario, name) for name in _OWN}
-    )
-    return [
-        pd.DataFrame({"Setting": list(texts), "Value": list(texts.values())}),
-        own.replace(float("inf"), "unlimited"),
-    ]
+    """The whole network's settings, and each transmitter's own. An option is listed only if it is in use."""
+    shared = {PARAMETERS[name].title: str(getattr(scenario, name)) for name in ("transmitters", "slots")}
+    own = {"Transmitter": list(scenario.labels)}
+    for name, parameter in SCENARIO_SETTINGS.items():
+        if parameter.optional and name not in scenario.options_in_use:
+            continue
+        value = getattr(scenario, name)
+        if parameter.per_transmitter:
+            own[parameter.title] = [value_text(float(f"{each:g}")) for each in value]
+        else:
+            shared[parameter.title] = "yes" if parameter.is_flag else f"{value:g}"
+    return [pd.DataFrame({"Setting": list(shared), "Value": list(shared.values())}), pd.DataFrame(own)]

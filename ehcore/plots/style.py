@@ -1,11 +1,12 @@
 """One look for every chart: colours, names, and text that stays text."""
 
 import html
+import zlib
 from dataclasses import dataclass
 
-import plotly.graph_objects as go
-
-from ehcore.model.result import Objective
+from ehcore.methods.table import METHODS
+from ehcore.model.result import Objective, Result
+from ehcore.model.wording import is_optimum
 
 # Okabe and Ito's colour-blind-safe palette, then Paul Tol's muted one. Past a handful of transmitters
 # no palette tells them apart, so charts also separate them by row, position or dash.
@@ -16,42 +17,64 @@ _TRANSMITTER_COLOURS = (
 NEUTRAL = "#8A8F98"
 """Readable on light and on dark backgrounds."""
 FONT_SIZE = 16
+DASHES = ("solid", "dash", "dot", "dashdot")
 
 
 @dataclass(frozen=True)
 class PolicyLook:
     label: str
+    """Plain text, which may be a user's: a chart passes it through `as_text`."""
     colour: str
     dash: str
     marker: str
 
 
-_OPTIMUM = {
-    "sum": PolicyLook("Sum-rate optimum", "#4F5BD5", "solid", "circle"),
-    "min": PolicyLook("Max-min optimum", "#EE3377", "solid", "square"),
+STYLES = {
+    "grey": ("#8A8F98", "dot", "triangle-up"),
+    "brown": ("#A5674B", "dash", "diamond"),
+    "cyan": ("#33BBEE", "dashdot", "cross"),
+    "teal": ("#009988", "longdash", "star"),
+    "purple": ("#AA4499", "solid", "hexagon"),
+    "orange": ("#EE7733", "longdashdot", "pentagon"),
+    "olive": ("#999933", "dash", "triangle-down"),
+    "red": ("#CC3311", "dashdot", "hourglass"),
+    "green": ("#228833", "dot", "bowtie"),
 }
-_BASELINES = {
-    "ju-zhang": ("Ju–Zhang", "#8A8F98", "dot", "triangle-up"),
-    "kang": ("Kang", "#A5674B", "dash", "diamond"),
-    "rounding": ("Rounding", "#33BBEE", "dashdot", "cross"),
-    "player": ("Your schedule", "#AA4499", "solid", "hexagon"),
-    "online": ("Online", "#009988", "longdash", "star"),
-}
+"""A colour, a dash and a marker. A row of the method table names one."""
+SPARE_STYLES = [key for key in STYLES if key not in {method.style for method in METHODS.values()}]
+_EXACT_STYLES = {"sum": ("#4F5BD5", "solid", "circle"), "min": ("#EE3377", "solid", "square")}
 OBJECTIVE_LABELS = {"sum": "sum-rate", "min": "max-min"}
 
 
-def policy_look(method: str, objective: Objective) -> PolicyLook:
-    """Every exact method looks the same. A baseline keeps its colour, with open markers for max-min."""
-    if method not in _BASELINES:
-        return _OPTIMUM[objective]
-    name, colour, dash, marker = _BASELINES[method]
-    label = f"{name}, {OBJECTIVE_LABELS[objective]}"
-    return PolicyLook(label, colour, dash, marker if objective == "sum" else f"{marker}-open")
+def policy_look(
+    method: str, objective: Objective, proven: bool = False, weighted: bool = False, style: str | None = None
+) -> PolicyLook:
+    """Every exact method looks the same. Any other keeps its style, with open markers for max-min."""
+    goal, row = "weighted " * weighted + OBJECTIVE_LABELS[objective], METHODS.get(method)
+    if row and row.exact:
+        label = f"{goal} optimum" if proven else f"{goal}, best found"
+        return PolicyLook(label.capitalize(), *_EXACT_STYLES[objective])
+    style = (row and row.style) or style or SPARE_STYLES[zlib.crc32(method.encode()) % len(SPARE_STYLES)]
+    colour, dash, marker = STYLES[style]
+    return PolicyLook(
+        f"{method_label(method)}, {goal}", colour, dash, marker + "-open" * (objective == "min")
+    )
+
+
+def result_look(result: Result) -> PolicyLook:
+    return policy_look(result.method, result.objective, is_optimum(result), result.is_weighted)
 
 
 def method_label(method: str) -> str:
-    """A policy's name where the objective is plain from the context."""
-    return _BASELINES[method][0] if method in _BASELINES else "Optimum"
+    """A method's title, or the name of a user's policy as it is."""
+    return METHODS[method].title if method in METHODS else method
+
+
+def result_label(result: Result) -> str:
+    """A result's name where the objective is plain from the context."""
+    if result.bound is None:
+        return method_label(result.method)
+    return "Optimum" if is_optimum(result) else "Best found"
 
 
 def transmitter_colour(index: int) -> str:
@@ -66,22 +89,3 @@ def translucent(colour: str, opacity: float) -> str:
 def as_text(text: str) -> str:
     """Plotly reads tags, entities, `$` and `%{…}` in any string. This makes it show the string as typed."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
-
-
-def new_figure(height: int = 380) -> go.Figure:
-    """An empty figure with text large enough to project. Its colours follow the page that shows it."""
-    return go.Figure(layout=base_layout(height))
-
-
-def base_layout(height: int) -> dict[str, object]:
-    axis = {"automargin": True, "tickfont": {"size": FONT_SIZE - 1}, "title": {"font": {"size": FONT_SIZE}}}
-    return {
-        "height": height,
-        "template": "none",
-        "font": {"size": FONT_SIZE},
-        "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
-        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "font": {"size": FONT_SIZE}},
-        "hoverlabel": {"font": {"size": FONT_SIZE}},
-        "xaxis": axis,
-        "yaxis": axis,
-    }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ehcore.errors import InputError
-from ehcore.experiments.sweeps.axes import Axis
 from ehcore.experiments.sweeps.metrics import METRICS, check_metric
-from ehcore.experiments.sweeps.plan import Policy
 from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.methods.table import METHODS
 from ehcore.model.parameters import value_text
+from ehcore.model.scenario import is_in_use
+from ehcore.model.wording import OPTIMUM_GAP
+from ehcore.plots.panels import Spec, figure_from, grid_layout, name_once, y_name
 from ehcore.plots.style import (
-    FONT_SIZE,
+    DASHES,
     NEUTRAL,
+    SPARE_STYLES,
     PolicyLook,
-    base_layout,
+    as_text,
     policy_look,
     translucent,
     transmitter_colour,
@@ -36,10 +39,6 @@ _MARKERS = (
     "triangle-down",
     "cross",
 )
-_DASHES = ("solid", "dash", "dot", "dashdot")
-_EXACT_METHODS = [name for name, method in METHODS.items() if method.exact]
-_GRID = translucent(NEUTRAL, 0.25)
-_PANEL_PX, _BETWEEN_ROWS_PX, _TITLE_PX = 290, 70, 34
 _MOST_MARKERS = 30
 
 
@@ -61,19 +60,29 @@ def plot_sweep(result: SweepResult, metrics: Sequence[str] | str = "sum_rate") -
         raise InputError("A chart needs a setting that varies.")
     axis = plan.axes[0]
     curves, titles = _curves(result, metrics)
-    on_a_scale = axis.name != "allow_idle" and all(map(math.isfinite, axis.values))
-    traces, in_legend = [], set()
+    on_a_scale = all(math.isfinite(value) and not isinstance(value, bool) for value in axis.values)
+    traces = []
     for panel, look, rows in curves:
         rows = rows.sort_values(axis.name)
         x = rows[axis.name].tolist() if on_a_scale else list(map(value_text, rows[axis.name].tolist()))
-        for trace in _traces(x, rows, look):
-            named = trace.get("name") is not None and trace["name"] not in in_legend
-            in_legend.add(trace.get("name"))
-            traces.append(trace | {"xaxis": f"x{panel + 1}", "yaxis": f"y{panel + 1}", "showlegend": named})
+        place = {"type": "scatter", "xaxis": f"x{y_name(panel)[1:]}", "yaxis": y_name(panel)}
+        traces += [trace | place for trace in _traces(x, rows, look)]
     means = pd.concat(curve.rows["mean"] for curve in curves)
     # Starting from zero would flatten curves that stay far from it.
     y_axis = {"rangemode": "tozero" if means.min() < 0.5 * means.max() else "nonnegative"}
-    return go.Figure(traces, _layout(titles, axis, on_a_scale, METRICS[metrics[-1]], y_axis))
+    y_title = METRICS[metrics[-1]]
+    y_axis["title"] = (
+        f"Weighted o{y_title[1:]}" if metrics[-1] == "value" and _is_weighted(result) else y_title
+    )
+    x_axis: Spec = {"type": "category", "categoryarray": list(map(value_text, sorted(axis.values)))}
+    if on_a_scale:
+        x_axis = {"type": "linear"} | ({"tickvals": axis.values} if _evenly_readable(axis.values) else {})
+    layout = grid_layout(list(map(as_text, titles)), x_axis | {"title": axis.title}, y_axis)
+    return figure_from(name_once(traces), layout)
+
+
+def _is_weighted(result: SweepResult) -> bool:
+    return any(is_in_use("weight", settings.weight) for settings in result.plan.point_settings)
 
 
 def _curves(result: SweepResult, metrics: list[str]) -> tuple[list[_Curve], list[str]]:
@@ -85,7 +94,7 @@ def _curves(result: SweepResult, metrics: list[str]) -> tuple[list[_Curve], list
         raise InputError(
             f"The chart would have more than {MAX_CURVES} curves. Choose another metric, or vary less."
         )
-    looks = [_policy_look(policy, policies) for policy in policies]
+    looks = _policy_looks(result, table)
     curves, coloured = [], 0
     for (metric, transmitter, *values), family in families:
         names = [
@@ -99,7 +108,7 @@ def _curves(result: SweepResult, metrics: list[str]) -> tuple[list[_Curve], list
         )
         look = PolicyLook(", ".join(names), NEUTRAL, "dot", "triangle-up")
         if others or not is_total:
-            style = _DASHES[coloured % len(_DASHES)], _MARKERS[coloured % len(_MARKERS)]
+            style = DASHES[coloured % len(DASHES)], _MARKERS[coloured % len(_MARKERS)]
             look, coloured = PolicyLook(look.label, transmitter_colour(coloured), *style), coloured + 1
         for index in range(len(policies)):
             rows = family.iloc[index :: len(policies)]
@@ -107,14 +116,21 @@ def _curves(result: SweepResult, metrics: list[str]) -> tuple[list[_Curve], list
     return curves, [""] if len(families) == 1 else [look.label for look in looks]
 
 
-def _policy_look(policy: Policy, policies: Sequence[Policy]) -> PolicyLook:
+def _policy_looks(result: SweepResult, table: pd.DataFrame) -> list[PolicyLook]:
     """Exact methods all look the same, so they are told apart when a sweep has several."""
-    look = policy_look(*policy)
-    exact = {other.method for other in policies}.intersection(_EXACT_METHODS)
-    if policy.method not in exact or len(exact) == 1:
-        return look
-    index = _EXACT_METHODS.index(policy.method)
-    return PolicyLook(f"{look.label} ({policy.method})", look.colour, _DASHES[index % 4], _MARKERS[index])
+    policies, looks = result.plan.policies, []
+    methods = list(dict.fromkeys(policy.method for policy in policies))
+    exact = [name for name in methods if name in METHODS and METHODS[name].exact]
+    spare = dict(zip((name for name in methods if name not in METHODS), cycle(SPARE_STYLES)))
+    for index, policy in enumerate(policies):
+        name = policy.method
+        proven = result.plan.gap <= OPTIMUM_GAP and not table["unproven"].iloc[index :: len(policies)].any()
+        look = policy_look(name, policy.objective, proven, _is_weighted(result), spare.get(name))
+        if name in exact and len(exact) > 1:
+            at = exact.index(name)
+            look = PolicyLook(f"{look.label} ({name})", look.colour, DASHES[at % len(DASHES)], _MARKERS[at])
+        looks.append(look)
+    return looks
 
 
 def _traces(x: list, rows: pd.DataFrame, look: PolicyLook) -> list[dict]:
@@ -133,7 +149,7 @@ def _traces(x: list, rows: pd.DataFrame, look: PolicyLook) -> list[dict]:
     line = {
         "x": x,
         "y": mean.tolist(),
-        "name": look.label,
+        "name": as_text(look.label),
         "legendgroup": look.label,
         "mode": "lines+markers",
         "cliponaxis": False,
@@ -142,7 +158,7 @@ def _traces(x: list, rows: pd.DataFrame, look: PolicyLook) -> list[dict]:
         | {"line": {"width": 1.5, "color": look.colour}},
         "customdata": np.column_stack((low, high, solved)).tolist(),
         "hovertemplate": "%{x}: %{y:.4g} [%{customdata[0]:.4g}, %{customdata[1]:.4g}]"
-        f"<br>{look.label}, %{{customdata[2]}} realisations<extra></extra>",
+        f"<br>{as_text(look.label)}, %{{customdata[2]}} realisations<extra></extra>",
     }
     doubtful = np.flatnonzero(((solved < rows["realisations"]) | (rows["unproven"] > 0)) & (solved > 0))
     crosses = {
@@ -156,58 +172,7 @@ def _traces(x: list, rows: pd.DataFrame, look: PolicyLook) -> list[dict]:
         "marker": {"symbol": "x-thin", "size": 18, "line": {"width": 2, "color": "#D55E00"}},
         "hoverinfo": "skip",
     }
-    return [band, line, crosses] if len(doubtful) else [band, line]
-
-
-def _layout(titles: list[str], axis: Axis, on_a_scale: bool, y_title: str, y_axis: dict) -> dict:
-    """Panels two abreast, on shared scales. The legend sits at the bottom, where it can wrap freely."""
-    columns = min(len(titles), 2)
-    rows = math.ceil(len(titles) / columns)
-    panel_px = _PANEL_PX if rows == 1 else 0.7 * _PANEL_PX
-    plot_px = rows * (panel_px + _BETWEEN_ROWS_PX) - _BETWEEN_ROWS_PX
-    layout: dict = base_layout(round(plot_px) + 180)
-    look = layout["xaxis"] | {"gridcolor": _GRID, "showgrid": True, "zeroline": False, "linecolor": NEUTRAL}
-    look["title"] = look["title"] | {"standoff": 10}
-    ticks: dict = {"type": "category", "categoryarray": list(map(value_text, sorted(axis.values)))}
-    if on_a_scale:
-        ticks = {"type": "linear", "tickvals": axis.values if _evenly_readable(axis.values) else None}
-    layout |= {"annotations": [], "showlegend": True, "margin": layout["margin"] | {"t": _TITLE_PX, "r": 20}}
-    layout["legend"] |= {
-        "yref": "container",
-        "y": 0,
-        "yanchor": "bottom",
-        "itemwidth": 50,
-        "tracegroupgap": 0,
-    }
-    for panel, title in enumerate(titles):
-        row, column = divmod(panel, columns)
-        left, right = (0.0, 1.0) if columns == 1 else (0.52 * column, 0.52 * column + 0.48)
-        top = 1 - row * (panel_px + _BETWEEN_ROWS_PX) / plot_px
-        number = panel + 1 if panel else ""
-        layout[f"xaxis{number}"] = look | ticks | {
-            "domain": (left, right),
-            "anchor": f"y{number}",
-            "matches": "x" if panel else None,
-            "showline": True,
-            "title": look["title"] | {"text": axis.title if panel + columns >= len(titles) else None},
-        }  # fmt: skip
-        layout[f"yaxis{number}"] = look | {
-            "domain": (max(top - panel_px / plot_px, 0.0), top),
-            "anchor": f"x{number}",
-            "matches": "y" if panel else None,
-            **y_axis,
-            "showticklabels": column == 0,
-            "title": look["title"] | {"text": None if column else y_title},
-        }
-        place = {"x": (left + right) / 2, "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
-        text = {
-            "text": f"<b>{title}</b>",
-            "font": {"size": FONT_SIZE},
-            "xanchor": "center",
-            "yanchor": "bottom",
-        }
-        layout["annotations"] += [place | text] * bool(title)
-    return layout
+    return [band, line, crosses]
 
 
 def _evenly_readable(values: Sequence[float]) -> bool:

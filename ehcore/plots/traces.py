@@ -4,7 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ehcore.model.arrays import Floats, Ints
-from ehcore.plots.style import NEUTRAL, as_text, new_figure, transmitter_colour
+from ehcore.plots.panels import new_figure
+from ehcore.plots.style import NEUTRAL, as_text, transmitter_colour
 from ehcore.traces.samples import Samples
 from ehcore.traces.trace import Trace, unmeasured_slots
 from ehcore.traces.units import QUANTITIES, SECONDS_IN

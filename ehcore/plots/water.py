@@ -1,9 +1,13 @@
-"""The water-filling picture: floors, the energy poured on them, and arrivals."""
+"""The two classic pictures of the best powers: water-filling, and the taut string in its tunnel.
+
+Directional water-filling is from Ozel and others (2011), the string from Yang and Ulukus (2010), and the
+tunnel from Tutuncuoglu and Yener (2011). docs/model.md has the references.
+"""
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ehcore.engine.problem import make_problem
+from ehcore.model.arrays import Floats
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
 from ehcore.plots.panels import (
@@ -11,6 +15,7 @@ from ehcore.plots.panels import (
     Spec,
     figure_from,
     name_once,
+    plain_layout,
     short_label,
     slot_axis,
     stacked_layout,
@@ -18,48 +23,110 @@ from ehcore.plots.panels import (
 )
 from ehcore.plots.style import NEUTRAL, translucent, transmitter_colour
 
+_LIMIT_COLOUR = "#D55E00"
+_BAR = {"type": "bar", "width": 0.92, "hoverinfo": "x+y+name"}
+_POINTS = {"type": "scatter", "mode": "markers", "hoverinfo": "x+y+name"}
+
 
 def plot_water_filling(scenario: Scenario, result: Result) -> go.Figure:
-    """One panel per transmitter. A slot's floor is the energy that would give it an SNR of 1."""
-    floors_mj, spent_mj = make_problem(scenario).floor_mj, result.power_mw * result.airtime * scenario.slot_s
-    slots = np.arange(1, scenario.slots + 1)
+    """One panel per transmitter. A slot's floor is the energy that would give it an SNR of 1.
+
+    A peak power is a lid at a fixed height above the floor. A slot that is filled to its lid lies below
+    the water level.
+    """
     traces: list[Spec] = []
     y_axes = []
-    for row, owns in enumerate(result.airtime > 0):
-        floor_mj, colour, wet = floors_mj[row], transmitter_colour(row), spent_mj[row] > 0
-        level_mj = floor_mj[wet] + spent_mj[row, wet]
-        top_mj = 1.2 * max(level_mj.max(initial=0), scenario.harvest_mj[row].max()) or 1.0
-        shown_mj = np.minimum(floor_mj, top_mj)  # A deep fade runs off the top.
-        bar = {"type": "bar", "width": 0.92, "hoverinfo": "x+y+name"}
-        point = {"type": "scatter", "mode": "markers", "hoverinfo": "x+y+name"}
-        arrival = {"symbol": "triangle-down", "size": 13, "color": NEUTRAL}
-        layers = [
-            bar | {"name": "Floor", "x": slots[owns], "y": shown_mj[owns], "marker": {"color": NEUTRAL}},
-            bar
-            | {
-                "name": "Energy spent",
-                "x": slots[wet],
-                "y": spent_mj[row, wet],
-                "marker": {"color": translucent(colour, 0.6)},
-            },
-            point
-            | {
-                "name": "Water level",
-                "x": slots[wet],
-                "y": level_mj,
-                "mode": "lines+markers",
-                "line": {"color": colour, "shape": "hvh", "width": 3},
-            },
-            point
-            | {
-                "name": "Harvested",
-                "x": slots[~owns],
-                "y": scenario.harvest_mj[row, ~owns],
-                "marker": arrival,
-            },
-        ]
+    for row in range(scenario.transmitters):
+        layers, top_mj = _vessel(scenario, result, row)
         traces += [layer | {"yaxis": y_name(row), "legendgroup": layer["name"]} for layer in layers]
         y_axes.append({"title": "mJ", "range": [0, top_mj], "nticks": 4, **GRID})
     titles = [f"<b>{short_label(label)}</b>" for label in scenario.labels]
+    for row in np.flatnonzero(scenario.circuit_mw).tolist():
+        titles[row] += f"  after {scenario.slot_s * scenario.circuit_mw[row]:.3g} mJ a slot for its circuit"
     layout = stacked_layout(titles, 140, slot_axis(0.5, scenario.slots + 0.5), y_axes, below_px=60)
+    return figure_from(name_once(traces), layout | {"barmode": "stack"})
+
+
+def _vessel(scenario: Scenario, result: Result, row: int) -> tuple[list[Spec], float]:
+    """One transmitter's traces, and the height that shows them."""
+    slots, colour, owns = np.arange(1, scenario.slots + 1), transmitter_colour(row), result.airtime[row] > 0
+    with np.errstate(divide="ignore", over="ignore"):
+        floor_mj = scenario.slot_s / scenario.snr_per_mw[row]
+    spent_mj = scenario.slot_s * result.airtime[row] * result.power_mw[row]
+    most_mj, wet = scenario.slot_s * scenario.peak_power_mw[row], (spent_mj > 0) & (floor_mj < np.inf)
+    surface_mj, is_level = floor_mj + spent_mj, wet & (spent_mj < most_mj * (1 - 1e-9))
+    top_mj = 1.2 * max(surface_mj[wet].max(initial=0), scenario.harvest_mj[row].max()) or 1.0
+    harvests, has_lid = ~owns | scenario.harvest_while_transmitting, owns & (floor_mj + most_mj < top_mj)
+
+    def at(shown: np.ndarray, name: str, heights_mj: Floats, **look: object) -> Spec:
+        return {"name": name, "x": slots[shown], "y": heights_mj[shown], **look}
+
+    level = {"mode": "lines+markers", "line": {"color": colour, "shape": "hvh", "width": 3}}
+    arrival = {"symbol": "triangle-down", "size": 13, "color": NEUTRAL}
+    lids = {
+        "name": "Peak power",
+        "x": (slots[has_lid, None] + [-0.46, 0.46, np.nan]).ravel(),
+        "y": (floor_mj + most_mj)[has_lid].repeat(3),
+        "mode": "lines",
+        "line": {"color": _LIMIT_COLOUR, "width": 5},
+    }
+    return [
+        _BAR | at(owns, "Floor", np.minimum(floor_mj, top_mj), marker={"color": NEUTRAL}),
+        _BAR | at(wet, "Energy spent", spent_mj, marker={"color": translucent(colour, 0.6)}),
+        _POINTS | at(is_level, "Water level", surface_mj) | level,
+        _POINTS | lids,
+        _POINTS | at(harvests, "Harvested", scenario.harvest_mj[row], marker=arrival),
+    ], top_mj
+
+
+def plot_tunnel(scenario: Scenario, result: Result, row: int = 0) -> go.Figure:
+    """One transmitter's energy spent, between all that has arrived and that less its capacity.
+
+    Only what reached the battery counts as arrived, so the string never leaves the tunnel.
+    """
+    drawn_mj = scenario.slot_s * result.airtime[row] * (result.power_mw[row] + scenario.circuit_mw[row])
+    spent_mj = np.append(0.0, drawn_mj.cumsum())
+    arrived_mj = spent_mj + result.charge_mj[row]
+    arrived_mj[-1] = arrived_mj[-2]  # The last arrival comes too late to be spent.
+    wall = {"type": "scatter", "x": np.arange(scenario.slots + 1), "mode": "lines", "hoverinfo": "x+y+name"}
+    traces = [
+        wall | {"name": "Arrived", "y": arrived_mj, "line": {"color": NEUTRAL, "shape": "hv", "width": 3}}
+    ]
+    if (capacity_mj := scenario.battery_mj[row]) < np.inf:
+        lower = {"name": "Battery full", "y": np.maximum(arrived_mj - capacity_mj, 0.0), "fill": "tonexty"}
+        lower |= {"line": {"color": _LIMIT_COLOUR, "shape": "hv", "width": 3}}
+        traces.append(wall | lower | {"fillcolor": translucent(NEUTRAL, 0.15)})
+    traces.append(
+        wall | {"name": "Spent", "y": spent_mj, "line": {"color": transmitter_colour(row), "width": 4}}
+    )
+    y_axis = {"title": "Energy so far (mJ)", "rangemode": "tozero", **GRID}
+    layout = plain_layout(340, slot_axis(0, scenario.slots, "Slots elapsed"), y_axis)
+    layout["legend"] |= {"traceorder": "normal"}
+    return figure_from(traces, layout)
+
+
+def plot_powers(scenario: Scenario, results: dict[str, Result]) -> go.Figure:
+    """Each slot's radiated power on top of its circuit power, in one panel for each named result."""
+    slots, traces = np.arange(1, scenario.slots + 1), []
+    most_mw = 0.0
+    for panel, result in enumerate(results.values()):
+        circuit_mw = (result.scenario or scenario).circuit_mw @ result.airtime
+        radiated_mw = result.airtime * result.power_mw
+        most_mw = max(most_mw, (circuit_mw + radiated_mw.sum(axis=0)).max())
+        layers = [("Circuit", NEUTRAL, circuit_mw)]
+        layers += [
+            (short_label(label), transmitter_colour(row), radiated_mw[row])
+            for row, label in enumerate(scenario.labels)
+        ]
+        for group, (name, colour, power_mw) in enumerate(layers):
+            bars = {
+                "name": name,
+                "x": slots[power_mw > 0],
+                "y": power_mw[power_mw > 0],
+                "marker": {"color": colour},
+            }
+            traces.append(_BAR | bars | {"yaxis": y_name(panel), "legendgroup": str(group)})
+    y_axis = {"title": "mW", "range": [0, 1.1 * most_mw or 1.0], "nticks": 6, **GRID}
+    titles, x_axis = [f"<b>{name}</b>" for name in results], slot_axis(0.5, scenario.slots + 0.5)
+    layout = stacked_layout(titles, 240 // len(titles), x_axis, [y_axis] * len(titles), below_px=30)
     return figure_from(name_once(traces), layout | {"barmode": "stack"})

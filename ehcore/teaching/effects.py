@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from ehcore.methods.solving import solve
 from ehcore.model.arrays import Floats
 from ehcore.model.evaluate import rates_by_slot
-from ehcore.model.result import Objective, Result
+from ehcore.model.result import Objective, Result, objective_value
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import number, percent
 from ehcore.plots.batteries import plot_batteries
@@ -32,6 +32,11 @@ class Effect(NamedTuple):
 
 def _share(part: float, whole: float) -> float:
     return float(part / whole) if whole > 0 else 1.0
+
+
+def bits(value: float, scenario: Scenario) -> str:
+    """A value of an objective, with its unit."""
+    return f"{number(value, 3)} {'weighted ' * scenario.is_weighted}bit/Hz"
 
 
 def near_and_far(scenario: Scenario, optimise: Optimise) -> Effect:
@@ -56,18 +61,20 @@ def near_and_far(scenario: Scenario, optimise: Optimise) -> Effect:
 
 def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
     most, fairest = optimise(scenario, "sum"), optimise(scenario, "min")
-    price = 1 - _share(fairest.rates.sum(), most.value)
+    weakest, total = (
+        objective_value(most.rates, scenario.weight, "min"),
+        objective_value(fairest.rates, scenario.weight, "sum"),
+    )
+    price = 1 - _share(total, most.value)
     text = (
-        f"Going for the total leaves the weakest radio {number(most.rates.min(), 3)} bit/Hz. Going for the "
+        f"Going for the total leaves the weakest radio {bits(weakest, scenario)}. Going for the "
         f"minimum gives it {number(fairest.value, 3)}, and moves the fairness F (worst rate over best) from "
         f"{most.fairness:.2f} to {fairest.fairness:.2f}. The total goes from {number(most.value, 3)} to "
-        f"{number(fairest.rates.sum(), 3)} bit/Hz. That loss, {percent(price)}, is the price of fairness."
+        f"{bits(total, scenario)}. That loss, {percent(price)}, is the price of fairness."
     )
     rates = {"Best sum-rate": most.rates, "Best minimum": fairest.rates}
     charts = plot_slots(scenario, [most, fairest], names=list(rates)), rate_bars(scenario, rates)
-    return Effect(
-        text, charts, {"price": price, "weakest_before": most.rates.min(), "weakest": fairest.value}
-    )
+    return Effect(text, charts, {"price": price, "weakest_before": weakest, "weakest": fairest.value})
 
 
 def saving(scenario: Scenario, optimise: Optimise) -> Effect:
@@ -77,10 +84,10 @@ def saving(scenario: Scenario, optimise: Optimise) -> Effect:
         hasty_mw[:, slot] = transmits * charge_mj / scenario.slot_s
         charge_mj = ~transmits * np.minimum(charge_mj + scenario.harvest_mj[:, slot], scenario.battery_mj)
     hasty = rates_by_slot(scenario.snr_per_mw, best.airtime, hasty_mw, scenario.slot_s).sum(axis=1)
-    kept_mj = best.airtime * (best.battery_mj[:, :-1] - best.power_mw * scenario.slot_s)
+    kept_mj = best.airtime * (best.charge_mj[:, :-1] - best.power_mw * scenario.slot_s)
     row, slot = divmod(int(kept_mj.argmax()), scenario.slots)
     example = "Here no radio holds anything back in a slot of its own."
-    if kept_mj[row, slot] > 1e-9 * best.battery_mj.max():
+    if kept_mj[row, slot] > 1e-9 * best.charge_mj.max():
         example = (
             f"In slot {slot + 1} it is {scenario.labels[row]}'s turn, with a fading gain of "
             f"{number(scenario.fading_gain[row, slot], 2)}, yet it keeps "
@@ -102,7 +109,7 @@ def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
     careful, promised = optimise(scenario, "sum"), optimise(replace(scenario, epsilon=0.0), "sum")
     sampled = _rates_under_errors(scenario, careful)
     text = (
-        f"If the estimates were exact, {number(promised.value, 3)} bit/Hz could be sent. With errors of up "
+        f"If the estimates were exact, {bits(promised.value, scenario)} could be sent. With errors of up "
         f"to ε = {scenario.epsilon:g}, only {number(careful.value, 3)} can be guaranteed. Under "
         f"{len(sampled):,} random errors within that limit, the careful schedule's channels could carry "
         f"{number(sampled.mean(), 3)} on average, and never less than {number(sampled.min(), 3)}. The "
@@ -110,7 +117,7 @@ def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
     )
     bars = rate_bars(scenario, {"Exact estimates": promised.rates, "Guaranteed": careful.rates})
     measures = {"promised": promised.value, "guaranteed": careful.value, "least_sampled": sampled.min()}
-    return Effect(text, (plot_sampled_rates(sampled, careful.value), bars), measures)
+    return Effect(text, (plot_sampled_rates(sampled, careful.value, scenario.is_weighted), bars), measures)
 
 
 def _rates_under_errors(scenario: Scenario, result: Result) -> Floats:
@@ -119,9 +126,10 @@ def _rates_under_errors(scenario: Scenario, result: Result) -> Floats:
     random = np.random.default_rng(0)
     shape = min(_SAMPLED_ERRORS, _MOST_SAMPLED_CELLS // scenario.slots), int(used.sum())
     errors = scenario.epsilon * np.sqrt(random.random(shape)) * np.exp(2j * np.pi * random.random(shape))
-    unit_snr = replace(scenario, fading_gain=np.ones(used.shape), epsilon=0.0).snr_per_mw[used]
-    snr_per_mw = unit_snr * np.abs(np.sqrt(scenario.fading_gain[used]) + errors) ** 2
-    return rates_by_slot(snr_per_mw, result.airtime[used], result.power_mw[used], scenario.slot_s).sum(axis=1)
+    rows = used.nonzero()[0]
+    snr_per_mw = scenario.path_gain[rows] * np.abs(np.sqrt(scenario.fading_gain[used]) + errors) ** 2
+    rates = rates_by_slot(snr_per_mw, result.airtime[used], result.power_mw[used], scenario.slot_s)
+    return rates @ scenario.weight[rows]
 
 
 def crowd(scenario: Scenario, optimise: Optimise) -> Effect:
@@ -129,7 +137,7 @@ def crowd(scenario: Scenario, optimise: Optimise) -> Effect:
     served = [int((result.rates > 0).sum()) for result in (most, fairest)]
     text = (
         f"With {scenario.transmitters} radios and {scenario.slots} slots, the best minimum rate is "
-        f"{number(fairest.value, 3)} bit/Hz. A slot has one owner, so whenever radios outnumber slots "
+        f"{bits(fairest.value, scenario)}. A slot has one owner, so whenever radios outnumber slots "
         "someone gets nothing, and every schedule ties at 0. Ties then go to the next-weakest radio: the "
         f"max-min schedule serves {served[1]}, and the sum-rate schedule {served[0]}."
     )
@@ -146,8 +154,8 @@ def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
     loss = 1 - _share(limited.value, unlimited.value)
     text = (
         f"With these batteries {number(limited.overflow_mj.sum(), 3)} mJ overflows, and the network carries "
-        f"{number(limited.value, 3)} bit/Hz. Unlimited batteries would hold up to "
-        f"{number(unlimited.battery_mj[:, :-1].max(), 3)} mJ and carry {number(unlimited.value, 3)}, so the "
+        f"{bits(limited.value, scenario)}. Unlimited batteries would hold up to "
+        f"{number(unlimited.charge_mj[:, :-1].max(), 3)} mJ and carry {number(unlimited.value, 3)}, so the "
         f"capacity costs {percent(loss)}. A full battery forces a choice: transmit on a poor channel, or "
         "let energy spill."
     )
@@ -162,7 +170,7 @@ def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
     best, online = optimise(scenario, "sum"), solve(scenario, "sum", "online")
     share = _share(online.value, best.value)
     text = (
-        f"The optimum sees every channel and arrival in advance, and carries {number(best.value, 3)} bit/Hz. "
+        f"The optimum sees every channel and arrival in advance, and carries {bits(best.value, scenario)}. "
         f"The online policy sees only the past and this slot's channels. It gives "
         f"{(online.owners != best.owners).sum()} of the {scenario.slots} slots to another radio and carries "
         f"{number(online.value, 3)}, which is {percent(share)} of the optimum. The rest is the price of not "

@@ -20,7 +20,7 @@ class Move(NamedTuple):
 
 def play(scenario: Scenario, owners: Ints, objective: Objective) -> Result:
     """The player only shares out slots: the powers are the best for that choice."""
-    return score(scenario, best_powers(scenario, owners), objective, "player")
+    return score(scenario, best_powers(scenario, owners), objective, "Your schedule")
 
 
 def excess_waste_mj(scenario: Scenario, result: Result) -> float:

@@ -35,3 +35,9 @@ def test_agreement_needs_two_proofs_and_a_passed_bound_is_a_disagreement():
     assert agreement([proven, proven]) == "agree"
     assert agreement([proven, loose]) == "consistent"
     assert agreement([proven, replace(loose, bound=0.999 * proven.value)]) == "disagree"
+
+
+def test_refused_baselines_are_explained_in_a_line_and_the_rest_are_shown():
+    comparison = compare(replace(SCENARIO, weight=[1, 2]), "auto", 10)
+    assert [result.method for result in comparison.results_for("sum")] == ["auto", "online"]
+    assert comparison.refusals == ("Not shown: Kang and Ju–Zhang, which cannot honour “Weight”.",)

@@ -23,4 +23,4 @@ def test_what_is_not_proven_is_labelled_so():
     scenario = ehcore.generate_scenario()
     result = replace(ehcore.solve(scenario), status="time_limit")
     figure = plot_frontier(replace(find_frontier(scenario), exact=False), [result])
-    assert [trace.name for trace in figure.data] == ["Approximate frontier", "Sum-rate optimum (unproven)"]
+    assert [trace.name for trace in figure.data] == ["Approximate frontier", "Sum-rate, best found"]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import oracle
 import plotly.graph_objects as go
 import pytest
@@ -9,6 +10,7 @@ from scenarios import generated
 
 import ehcore
 from ehcore.experiments.comparison import compare
+from ehcore.model.evaluate import Schedule, score
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.benders import plot_bounds, plot_iteration
 from ehcore.plots.rates import plot_fairness, plot_rates
@@ -57,3 +59,21 @@ def test_the_solver_charts():
 def test_a_label_cannot_add_markup_to_the_report():
     scenario = replace(generated(slots=2), labels=["</script><img src=x>", "b"])
     assert b"<img src=x>" not in html_report(compare(scenario, "auto", 10))
+
+
+def test_only_a_proven_result_is_charted_as_the_optimum():
+    scenario = generated(slots=2)
+    proven = ehcore.solve(scenario)
+    loose = replace(proven, bound=1.05 * proven.value)
+    mine = replace(proven, method="<b>mine", status="heuristic", bound=None)
+    bars = plot_rates(scenario, [proven, loose, mine, mine]).data[0]
+    assert list(bars.x) == ["Optimum", "Best found", *(f"&lt;b&gt;mine, sum-rate ({n})" for n in (1, 2))]
+
+
+def test_a_slot_that_is_filled_to_its_lid_is_below_the_water_level():
+    # Floors of 1, 2 and 4 mJ share 7 mJ. A lid 3 mJ above the first leaves the others a level of 5 mJ.
+    scenario = ehcore.Scenario([[1, 0.5, 0.25]], 0, noise_dbm=0, initial_energy_mj=7, peak_power_mw=3.0)
+    result = score(scenario, Schedule(np.ones((1, 3)), np.array([[3.0, 3, 1]])), "sum", "by hand")
+    traces = {trace.name: trace for trace in plot_water_filling(scenario, result).data}
+    assert sorted(set(traces["Peak power"].y)) == [4, 5]
+    assert (list(traces["Water level"].x), list(traces["Water level"].y)) == ([3], [5])
