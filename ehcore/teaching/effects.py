@@ -8,13 +8,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ehcore.methods.solving import solve
-from ehcore.model.arrays import Floats
+from ehcore.model.arrays import Floats, Ints
+from ehcore.model.battery import next_charge_mj
 from ehcore.model.evaluate import rates_by_slot
 from ehcore.model.result import Objective, Result, objective_value
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import number, percent
 from ehcore.plots.batteries import plot_batteries
-from ehcore.plots.rates import plot_sampled_rates, rate_bars
+from ehcore.plots.panels import distinct_labels
+from ehcore.plots.rates import plot_rates, plot_sampled_rates, rate_bars
 from ehcore.plots.slots import plot_slots
 
 _SAMPLED_ERRORS = 1000
@@ -27,7 +29,9 @@ class Effect(NamedTuple):
     text: str
     charts: tuple[go.Figure, go.Figure]
     measures: dict[str, float]
-    """The numbers behind the text, by which the tests confirm the effect."""
+    """The numbers behind the text. One of them settles the lesson's question."""
+    answer: str | None = None
+    """The lesson's choice that is right for this scenario, or None if the question does not apply."""
 
 
 def _share(part: float, whole: float) -> float:
@@ -37,6 +41,16 @@ def _share(part: float, whole: float) -> float:
 def bits(value: float, scenario: Scenario) -> str:
     """A value of an objective, with its unit."""
     return f"{number(value, 3)} {'weighted ' * scenario.is_weighted}bit/Hz"
+
+
+def _side_by_side(scenario: Scenario, *results: Result) -> tuple[go.Figure, go.Figure]:
+    return plot_slots(scenario, results, names=distinct_labels(results)), plot_rates(scenario, results)
+
+
+def _without_cap(scenario: Scenario, reason: str) -> tuple[Scenario, str]:
+    """The scenario with no waste cap, and a sentence that owns up to it."""
+    remark = "" if scenario.max_waste_mj is None else f" The waste cap is left out: {reason}."
+    return replace(scenario, max_waste_mj=None), remark
 
 
 def near_and_far(scenario: Scenario, optimise: Optimise) -> Effect:
@@ -52,19 +66,19 @@ def near_and_far(scenario: Scenario, optimise: Optimise) -> Effect:
         f"carry {number(level.rates[far], 3)}. A far radio can still win slots: someone has to transmit "
         "while the near one recharges."
     )
-    if distances_m[near] == distances_m[far]:
-        text = "No radio is nearer than another here, so only fading and arrivals decide who transmits."
-    bars = rate_bars(scenario, {"As placed": best.rates, "All equally near": level.rates})
     measures = {"near": best.rates[near], "far": best.rates[far], "far_if_near": level.rates[far]}
+    if distances_m[near] == distances_m[far]:
+        text = "No radio is nearer than another here, so distance plays no part in who transmits."
+    else:
+        measures["far_share"] = best.airtime[far].mean()
+    bars = rate_bars(scenario, {"As placed": best.rates, "All equally near": level.rates})
     return Effect(text, (plot_slots(scenario, [best]), bars), measures)
 
 
 def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
     most, fairest = optimise(scenario, "sum"), optimise(scenario, "min")
-    weakest, total = (
-        objective_value(most.rates, scenario.weight, "min"),
-        objective_value(fairest.rates, scenario.weight, "sum"),
-    )
+    weakest = objective_value(most.rates, scenario.weight, "min")
+    total = objective_value(fairest.rates, scenario.weight, "sum")
     price = 1 - _share(total, most.value)
     text = (
         f"Going for the total leaves the weakest radio {bits(weakest, scenario)}. Going for the "
@@ -72,19 +86,16 @@ def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
         f"{most.fairness:.2f} to {fairest.fairness:.2f}. The total goes from {number(most.value, 3)} to "
         f"{bits(total, scenario)}. That loss, {percent(price)}, is the price of fairness."
     )
-    rates = {"Best sum-rate": most.rates, "Best minimum": fairest.rates}
-    charts = plot_slots(scenario, [most, fairest], names=list(rates)), rate_bars(scenario, rates)
-    return Effect(text, charts, {"price": price, "weakest_before": weakest, "weakest": fairest.value})
+    measures = {"price": price, "weakest_before": weakest, "weakest": fairest.value}
+    return Effect(text, _side_by_side(scenario, most, fairest), measures)
 
 
 def saving(scenario: Scenario, optimise: Optimise) -> Effect:
     best = optimise(scenario, "sum")
-    charge_mj, hasty_mw = scenario.starting_charge_mj, np.zeros(best.airtime.shape)
-    for slot, transmits in enumerate(best.airtime.T > 0):
-        hasty_mw[:, slot] = transmits * charge_mj / scenario.slot_s
-        charge_mj = ~transmits * np.minimum(charge_mj + scenario.harvest_mj[:, slot], scenario.battery_mj)
-    hasty = rates_by_slot(scenario.snr_per_mw, best.airtime, hasty_mw, scenario.slot_s).sum(axis=1)
-    kept_mj = best.airtime * (best.charge_mj[:, :-1] - best.power_mw * scenario.slot_s)
+    hasty = _spending_at_once(scenario, best.owners)
+    drawn_mj = scenario.slot_s * (best.power_mw + scenario.circuit_mw[:, None])
+    kept_mj = best.airtime * (best.charge_mj[:, :-1] - drawn_mj)
+    hasty_value = objective_value(hasty, scenario.weight, "sum")
     row, slot = divmod(int(kept_mj.argmax()), scenario.slots)
     example = "Here no radio holds anything back in a slot of its own."
     if kept_mj[row, slot] > 1e-9 * best.charge_mj.max():
@@ -94,15 +105,27 @@ def saving(scenario: Scenario, optimise: Optimise) -> Effect:
             f"{number(kept_mj[row, slot], 3)} mJ for later."
         )
     text = (
-        f"{example} With the same slots, emptying the battery at every turn would give "
-        f"{number(hasty.sum(), 3)} bit/Hz; the optimum gives {number(best.value, 3)}. Saving pays most when "
+        f"{example} With the same slots, spending all it can at every turn would give "
+        f"{bits(hasty_value, scenario)}; saving gives {number(best.value, 3)}. Saving pays most when "
         "signals are weak, because rate then grows almost in proportion to the gain."
     )
-    charts = (
-        plot_batteries(scenario, [best]),
-        rate_bars(scenario, {"Saving": best.rates, "Spending at once": hasty}),
-    )
-    return Effect(text, charts, {"kept_mj": kept_mj[row, slot], "saving": best.value, "hasty": hasty.sum()})
+    bars = rate_bars(scenario, {"Saving": best.rates, "Spending at once": hasty})
+    measures = {"kept_mj": kept_mj[row, slot], "loss": 1 - _share(hasty_value, best.value)}
+    return Effect(text, (plot_batteries(scenario, [best]), bars), measures)
+
+
+def _spending_at_once(scenario: Scenario, owners: Ints) -> Floats:
+    """The rates if each owner spends all that it can. One that cannot pay for its circuit stays silent."""
+    charge_mj, rates, slot_s = scenario.starting_charge_mj, np.zeros(scenario.transmitters), scenario.slot_s
+    for slot, owner in enumerate(owners):
+        spare_mw = charge_mj / slot_s - scenario.circuit_mw
+        sends = (np.arange(scenario.transmitters) == owner) & (spare_mw >= 0)
+        power_mw = sends * np.minimum(spare_mw, scenario.peak_power_mw)
+        rates += rates_by_slot(scenario.snr_per_mw[:, slot], sends, power_mw, slot_s)
+        harvested_mj = scenario.harvest_mj[:, slot] * (~sends | scenario.harvest_while_transmitting)
+        drawn_mj = slot_s * (power_mw + sends * scenario.circuit_mw)
+        charge_mj = next_charge_mj(charge_mj, drawn_mj, harvested_mj, scenario.battery_mj).clip(0)
+    return rates
 
 
 def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
@@ -117,6 +140,7 @@ def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
     )
     bars = rate_bars(scenario, {"Exact estimates": promised.rates, "Guaranteed": careful.rates})
     measures = {"promised": promised.value, "guaranteed": careful.value, "least_sampled": sampled.min()}
+    measures["loss"] = 1 - _share(careful.value, promised.value)
     return Effect(text, (plot_sampled_rates(sampled, careful.value, scenario.is_weighted), bars), measures)
 
 
@@ -141,16 +165,14 @@ def crowd(scenario: Scenario, optimise: Optimise) -> Effect:
         "someone gets nothing, and every schedule ties at 0. Ties then go to the next-weakest radio: the "
         f"max-min schedule serves {served[1]}, and the sum-rate schedule {served[0]}."
     )
-    rates = {"Best sum-rate": most.rates, "Best minimum": fairest.rates}
-    charts = plot_slots(scenario, [most, fairest], names=list(rates)), rate_bars(scenario, rates)
-    return Effect(text, charts, {"minimum": fairest.value, "served_by_sum": served[0], "served": served[1]})
+    measures = {"minimum": fairest.value, "served_by_sum": served[0], "served": served[1]}
+    measures["outcome"] = 2 if fairest.value > 0 else served[1] > served[0]
+    return Effect(text, _side_by_side(scenario, most, fairest), measures)
 
 
 def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
-    limited, unlimited = (
-        optimise(scenario, "sum"),
-        optimise(replace(scenario, battery_mj=np.full(scenario.transmitters, np.inf)), "sum"),
-    )
+    limited = optimise(scenario, "sum")
+    unlimited = optimise(replace(scenario, battery_mj=np.full(scenario.transmitters, np.inf)), "sum")
     loss = 1 - _share(limited.value, unlimited.value)
     text = (
         f"With these batteries {number(limited.overflow_mj.sum(), 3)} mJ overflows, and the network carries "
@@ -165,8 +187,7 @@ def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
 
 
 def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
-    uncapped = "" if scenario.max_waste_mj is None else " Both ignore the waste cap, which takes foresight."
-    scenario = replace(scenario, max_waste_mj=None)
+    scenario, uncapped = _without_cap(scenario, "meeting it takes foresight")
     best, online = optimise(scenario, "sum"), solve(scenario, "sum", "online")
     share = _share(online.value, best.value)
     text = (
@@ -176,5 +197,4 @@ def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
         f"{number(online.value, 3)}, which is {percent(share)} of the optimum. The rest is the price of not "
         f"knowing the future.{uncapped}"
     )
-    bars = rate_bars(scenario, {"Optimum": best.rates, "Online": online.rates})
-    return Effect(text, (plot_slots(scenario, [best, online]), bars), {"share": share})
+    return Effect(text, _side_by_side(scenario, best, online), {"share": share})

@@ -1,7 +1,10 @@
 """The lessons: a scenario that shows one effect, a question to ask first, and something to try next."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
+
+import plotly.graph_objects as go
 
 from ehcore.methods.solving import solve
 from ehcore.model.arguments import Cancel
@@ -9,6 +12,7 @@ from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings
 from ehcore.model.wording import verdict
+from ehcore.plots.slots import plot_inputs
 from ehcore.teaching import effects
 
 
@@ -16,9 +20,17 @@ class Lesson(NamedTuple):
     title: str
     settings: Settings
     question: str
+    choices: dict[str, float]
+    """Answers to offer, each with the least value of the measure `asks` at which it is the right one."""
+    asks: str
     measure: Callable[[Scenario, effects.Optimise], effects.Effect]
     try_next: str
+    picture: Callable[[Scenario], go.Figure] = plot_inputs
+    """The set-up, which gives nothing away and solves nothing."""
 
+
+_ANY = -math.inf
+_SOME = 1e-6
 
 # The keys appear in links, so they must not change.
 LESSONS = {
@@ -27,6 +39,8 @@ LESSONS = {
         Settings(distance_m=(3, 12), path_loss_exponent=3),
         "One radio is four times as far from the receiver as the other. If we want the most data in total, "
         "does the far one get to transmit at all?",
+        {"Never": _ANY, "In under half of the slots": _SOME, "In half of them or more": 0.5},
+        "far_share",
         effects.near_and_far,
         "Raise the path-loss exponent α towards 4, or bring Tx2 closer.",
     ),
@@ -34,6 +48,8 @@ LESSONS = {
         "The price of fairness",
         Settings(distance_m=(4, 10), path_loss_exponent=3),
         "Suppose we serve the weakest radio as well as we can. How much of the total do we give up?",
+        {"Under 10%": _ANY, "10 to 40%": 0.1, "Over 40%": 0.4},
+        "price",
         effects.price_of_fairness,
         "Move the two radios to the same distance, and watch the price.",
     ),
@@ -41,21 +57,27 @@ LESSONS = {
         "Saving for later",
         Settings(slots=12, noise_dbm=-5, seed=3),
         "It is a radio's turn, and its battery is charged. Should it ever keep the energy?",
+        {"No, never": _ANY, "Yes, but it matters by under 5%": _SOME, "Yes, it matters more": 0.05},
+        "loss",
         effects.saving,
         "Under More settings, lower the noise to −30 dBm: strong signals gain less from saving.",
     ),
     "estimate": Lesson(
         "A poor channel estimate",
         Settings(epsilon=0.5),
-        "Each channel estimate may be off by up to ε. What rate can we promise, and how close to that "
-        "promise will real channels come?",
+        "Each channel estimate may be off by up to ε. How much of the rate do we give up, if what we "
+        "promise must hold for every such error?",
+        {"Under 20%": _ANY, "20 to 60%": 0.2, "Over 60%": 0.6},
+        "loss",
         effects.poor_estimate,
         "Slide ε to 0 and then to 1. Which slots become useless first?",
     ),
     "crowd": Lesson(
         "More radios than slots",
         Settings(transmitters=6, slots=4, path_loss_exponent=3),
-        "Six radios share four slots. What is the best minimum rate, and which schedule is fairest?",
+        "Six radios share four slots. Next to the sum-rate schedule, what minimum rate does max-min reach?",
+        {"Zero, and it is no fairer": _ANY, "Zero, but it serves more radios": 1, "Above zero": 2},
+        "outcome",
         effects.crowd,
         "Raise the number of slots M to 6, and then to 12.",
     ),
@@ -63,17 +85,26 @@ LESSONS = {
         "A small battery",
         Settings(slots=12, battery_mj=2.5, noise_dbm=-15),
         "Each battery holds 2.5 mJ, about one slot's harvest. How much rate does that cost?",
+        {"Under 1%": _ANY, "1 to 25%": 0.01, "Over 25%": 0.25},
+        "loss",
         effects.small_battery,
-        "Under More settings, raise the capacity until the loss is below 1%.",
+        "Under “Battery, radio and weights”, raise the capacity until the loss is below 1%.",
     ),
     "future": Lesson(
         "Not knowing the future",
         Settings(slots=12, noise_dbm=-20),
-        "The optimum knows every future channel and arrival. How close can a radio get that does not?",
+        "The optimum knows every future channel and arrival. What share of it can radios get that do not?",
+        {"Under 50%": _ANY, "50 to 75%": 0.5, "Over 75%": 0.75},
+        "share",
         effects.unknown_future,
-        "Under More settings, try other seeds: one draw can be lucky or unlucky.",
+        "Try other random draws: one draw can be lucky or unlucky.",
     ),
 }
+
+
+def set_up(key: str, scenario: Scenario) -> go.Figure:
+    """What a class looks at while it predicts."""
+    return LESSONS[key].picture(scenario)
 
 
 def explain(key: str, scenario: Scenario, time_limit: float, cancel: Cancel | None = None) -> effects.Effect:
@@ -84,7 +115,11 @@ def explain(key: str, scenario: Scenario, time_limit: float, cancel: Cancel | No
         results.append(solve(variant, objective, time_limit=time_limit, cancel=cancel))
         return results[-1]
 
-    effect = LESSONS[key].measure(scenario, optimise)
+    lesson = LESSONS[key]
+    effect = lesson.measure(scenario, optimise)
+    measured = effect.measures.get(lesson.asks, math.nan)
+    reached = [choice for choice, least in lesson.choices.items() if measured >= least]
+    effect = effect._replace(answer=reached[-1] if reached else None)
     loosest = max(results, key=lambda result: result.gap or 0.0)
     if loosest.status == "optimal":
         return effect

@@ -1,5 +1,7 @@
 """Each lesson shows its effect, by a margin that a class can see. Optima are checked by brute force."""
 
+from dataclasses import replace
+
 import oracle
 import pytest
 
@@ -9,7 +11,7 @@ from ehcore.teaching.lessons import LESSONS, explain
 SHOWS_ITS_EFFECT = {
     "near-far": lambda m: m["near"] > 2 * m["far"] > 0 and m["far_if_near"] > 2 * m["far"],
     "fairness": lambda m: m["price"] > 0.1 and m["weakest"] > 1.3 * m["weakest_before"],
-    "saving": lambda m: m["kept_mj"] > 1 and m["saving"] > 1.1 * m["hasty"],
+    "saving": lambda m: m["kept_mj"] > 1 and m["loss"] > 0.09,
     "estimate": lambda m: m["guaranteed"] < m["least_sampled"] and m["guaranteed"] < 0.85 * m["promised"],
     "crowd": lambda m: m["minimum"] == 0 and m["served"] == 4 > m["served_by_sum"],
     "battery": lambda m: m["overflow_mj"] > 1 and m["loss"] > 0.05,
@@ -17,8 +19,8 @@ SHOWS_ITS_EFFECT = {
 }
 
 
-def lesson(key):
-    scenario = ehcore.generate_scenario(LESSONS[key].settings)
+def lesson(key, **change):
+    scenario = ehcore.generate_scenario(replace(LESSONS[key].settings, **change))
     return scenario, explain(key, scenario, 10)
 
 
@@ -26,13 +28,32 @@ def lesson(key):
 def test_a_lesson_shows_its_effect(key):
     _, effect = lesson(key)
     assert SHOWS_ITS_EFFECT[key](effect.measures), effect.measures
+    assert effect.answer in LESSONS[key].choices
     assert "best found" not in effect.text
 
 
 def test_the_explanation_quotes_the_true_optimum():
-    scenario, effect = lesson("fairness")
-    assert f"gives it {oracle.optimum(scenario, 'min'):#.3g}," in effect.text
-    assert f"goes from {oracle.optimum(scenario, 'sum'):#.3g} to" in effect.text
+    scenario, effect = lesson("fairness", slots=6)
+    rates = oracle.feasible_rates(scenario)
+    assert f"gives it {rates.min(axis=1).max():#.3g}," in effect.text
+    assert f"goes from {rates.sum(axis=1).max():#.3g} to" in effect.text
+
+
+@pytest.mark.parametrize(
+    ("key", "change", "answer"),
+    [
+        ("near-far", {}, "In under half of the slots"),
+        ("near-far", {"distance_m": (3, 50), "allow_idle": True, "slots": 1}, "Never"),
+        ("near-far", {"distance_m": (5, 5)}, None),
+        ("saving", {"slots": 1}, "No, never"),
+        ("estimate", {"epsilon": 0}, "Under 20%"),
+        ("crowd", {}, "Zero, but it serves more radios"),
+        ("crowd", {"slots": 6}, "Above zero"),
+        ("battery", {"battery_mj": 1000}, "Under 1%"),
+    ],
+)
+def test_the_right_answer_follows_the_sliders(key, change, answer):
+    assert lesson(key, **change)[1].answer == answer
 
 
 @pytest.mark.parametrize("key", LESSONS)
