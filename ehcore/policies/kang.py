@@ -1,18 +1,21 @@
-"""The myopic policy of the paper's [11], equation (35): turns in a fixed order, harvesting until then.
+"""The myopic policy of Kang, Ho and Sun, the paper's (35): send in a fixed order, and harvest until then.
 
-Only the first slot has a charge. Without one, and with room in the batteries, the best turns scale with
-the slot, so one pass finds them. Otherwise it takes a search.
+Each slot is a convex problem of its own: choose the airtimes t_0, …, t_K, which add up to 1, for the best sum
+or minimum of t_k·ln(1 + (γ_k·(t_0 + … + t_{k−1}) + charge_k) / t_k). Only the first slot has a charge.
+Without one, and with room in the batteries, the KKT conditions scale with the slot, so one pass solves them.
+Otherwise it takes a bisection.
+
+X. Kang, C. K. Ho and S. Sun, "Full-duplex wireless-powered communication network with energy causality", IEEE
+Transactions on Wireless Communications 14, pp. 5539–5551, 2015.
 """
 
 import math
 
 import numpy as np
 
-from ehcore.engine.compiled import inner_kernel, kernel
+from ehcore.engine.compiled import Records, inner_kernel, kernel, plain_int
 from ehcore.engine.run import Run
-from ehcore.policies.myopic import FAINTEST, play_myopic
-from ehcore.policies.records import Records
-from ehcore.policies.turns import best_snr, snr_for_yield
+from ehcore.policies.myopic import FAINTEST, best_snr, snr_at_efficiency, solve_myopic
 
 # Searches halve a range of logarithms that holds every rate, harvest phase and price of time.
 _LOWEST_LOG, _HIGHEST_LOG, _HALVINGS = 2.5 * math.log(FAINTEST), 6.0, 52
@@ -22,12 +25,12 @@ _CLOSE = 1e-9
 def solve_kang(run: Run) -> None:
     charge_mj = np.zeros(run.scenario.harvest_mj.shape)
     charge_mj[:, 0] = run.scenario.starting_charge_mj
-    play_myopic(run, _find_turns, run.scenario.harvest_mj, charge_mj)
+    solve_myopic(run, _allocate, run.scenario.harvest_mj, charge_mj)
 
 
 @inner_kernel
-def _lay_out_by_price(radios: Records, first: int, time: float, price: float) -> float:
-    """Turns from `first` and `time` on that meet the sum-rate's optimality conditions. Returns their end.
+def _times_at_price(radios: Records, first: int, time: float, price: float) -> float:
+    """Airtimes from `first` and `time` on that meet the sum-rate's KKT conditions. Returns their end.
 
     Each ratio y solves ln(1 + y) − (y + gain) / (1 + y) = price, where `gain` is the harvest, or 0 once the
     battery is full. The price of time grows along the slot by what each one gains from waiting.
@@ -38,45 +41,45 @@ def _lay_out_by_price(radios: Records, first: int, time: float, price: float) ->
         snr = math.expm1(price + math.log1p(best_snr(gain * math.exp(-price) - math.expm1(-price))))
         price += gain / (1 + snr)
         energy = radio.harvest * min(time, radio.full_at) + radio.charge
-        radio.wait, radio.turn = time, energy / (snr + 1e-150)
-        time += radio.turn
+        radio.start, radio.airtime = time, energy / (snr + 1e-150)
+        time += radio.airtime
     return time
 
 
 @inner_kernel
-def _most_in_total(radios: Records, search: bool) -> None:
-    """Aim the end of the turns at the slot's, first by the length of the harvest phase, at price 0.
+def _maximise_sum(radios: Records, search: bool) -> None:
+    """A shooting method: make the last airtime end with the slot, by varying the harvest phase at price 0.
 
-    If that phase is empty, or the end jumps where a turn starts just as its battery fills, the next aim
-    is the price from that turn on.
+    If that phase is empty, or the end jumps where one starts just as its battery fills, vary the price
+    from that transmitter on.
     """
-    first, aim_phase = int(np.int64(0)), True  # A literal 0 would compile the layout twice.
+    first, vary_phase = plain_int(0), True
     while True:
         low, high, end = _LOWEST_LOG, _HIGHEST_LOG, 0.0
         for step in range(_HALVINGS + 1 if search else 1):
-            # A higher aim ends sooner. The last step settles on the side that ends late.
-            aim = (low + high) / 2 if step < _HALVINGS else low
-            time, price = radios[first].wait, math.exp(aim)
-            if aim_phase:
-                time, price = math.exp(_LOWEST_LOG + _HIGHEST_LOG - aim) if search else 1.0, 0.0
-            end = _lay_out_by_price(radios, first, time, price)
-            low, high = (aim, high) if end > 1 else (low, aim)
+            # A higher guess ends sooner. The last step settles on the side that ends late.
+            guess = (low + high) / 2 if step < _HALVINGS else low
+            time, price = radios[first].start, math.exp(guess)
+            if vary_phase:
+                time, price = math.exp(_LOWEST_LOG + _HIGHEST_LOG - guess) if search else 1.0, 0.0
+            end = _times_at_price(radios, first, time, price)
+            low, high = (guess, high) if end > 1 else (low, guess)
         if not search or end < 1 + _CLOSE:
             break
-        if not (aim_phase and high == _HIGHEST_LOG):
-            first += not aim_phase
-            while first < len(radios) and not 1 <= radios[first].wait / radios[first].full_at < 1 + _CLOSE:
+        if not (vary_phase and high == _HIGHEST_LOG):
+            first += not vary_phase
+            while first < len(radios) and not 1 <= radios[first].start / radios[first].full_at < 1 + _CLOSE:
                 first += 1
             if first == len(radios):
                 break
-        aim_phase = False
+        vary_phase = False
     for radio in radios:
-        radio.wait, radio.turn = radio.wait / end, radio.turn / end
+        radio.start, radio.airtime = radio.start / end, radio.airtime / end
 
 
 @inner_kernel
-def _lay_out_by_rate(radios: Records, last: int, rate: float) -> float:
-    """The earliest end of turns that earn `rate` each, up to `last`. One may start late to end sooner."""
+def _times_at_rate(radios: Records, last: int, rate: float) -> float:
+    """The earliest end of airtimes that earn `rate` each, up to `last`. One may start late to end sooner."""
     time = 0.0
     for row in range(last + 1):
         radio = radios[row]
@@ -84,41 +87,41 @@ def _lay_out_by_rate(radios: Records, last: int, rate: float) -> float:
             continue
         snr = best_snr(radio.harvest)
         if snr > 0:
-            best_wait = (rate * snr / math.log1p(snr) - radio.charge) / radio.harvest
-            time = max(time, min(best_wait, radio.full_at))
+            best_start = (rate * snr / math.log1p(snr) - radio.charge) / radio.harvest
+            time = max(time, min(best_start, radio.full_at))
         energy = radio.harvest * min(time, radio.full_at) + radio.charge
         least_snr = snr if time < radio.full_at else 0.0
         if least_snr == 0 and rate >= energy:
             return math.inf
-        radio.wait, radio.turn = time, rate / math.log1p(snr_for_yield(rate / energy, least_snr))
-        time += radio.turn
+        radio.start, radio.airtime = time, rate / math.log1p(snr_at_efficiency(rate / energy, least_snr))
+        time += radio.airtime
     return time
 
 
 @inner_kernel
-def _fairest(radios: Records, search: bool) -> None:
-    """Leximin. The last turns set the worst rate. Those before a late start share the time to spare."""
-    deadline, next_wait = 1.0, math.inf
+def _maximise_minimum(radios: Records, search: bool) -> None:
+    """Leximin. The last to send set the worst rate. Those before a late start share the time to spare."""
+    deadline, next_start = 1.0, math.inf
     for last in range(len(radios) - 1, -1, -1):
         radio = radios[last]
         if radio.harvest + radio.charge == 0:
             continue
-        if next_wait == math.inf or (search and radio.wait + radio.turn < next_wait):
+        if next_start == math.inf or (search and radio.start + radio.airtime < next_start):
             low, high = _LOWEST_LOG, _HIGHEST_LOG
             for step in range(_HALVINGS + 1 if search else 1):
-                aim = (low + high) / 2 if step < _HALVINGS else low
-                end = _lay_out_by_rate(radios, last, math.exp(aim) if search else 1.0)
-                low, high = (aim, high) if end <= deadline else (low, aim)
-        next_wait, end = radio.wait, radio.wait + radio.turn
-        radio.wait, radio.turn = radio.wait / end * deadline, radio.turn / end * deadline
-        deadline = radio.wait
+                guess = (low + high) / 2 if step < _HALVINGS else low
+                end = _times_at_rate(radios, last, math.exp(guess) if search else 1.0)
+                low, high = (guess, high) if end <= deadline else (low, guess)
+        next_start, end = radio.start, radio.start + radio.airtime
+        radio.start, radio.airtime = radio.start / end * deadline, radio.airtime / end * deadline
+        deadline = radio.start
 
 
 @kernel
-def _find_turns(by_slot: Records, first_slot: int, end_slot: int, fair: bool, capped: bool) -> None:
+def _allocate(by_slot: Records, first_slot: int, end_slot: int, fair: bool, capped: bool) -> None:
     for slot in range(first_slot, end_slot):
         radios, search = by_slot[slot], capped or slot == 0
         if fair:
-            _fairest(radios, search)
+            _maximise_minimum(radios, search)
         else:
-            _most_in_total(radios, search)
+            _maximise_sum(radios, search)

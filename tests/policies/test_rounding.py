@@ -8,11 +8,9 @@ import numpy as np
 import pytest
 
 from ehcore import Scenario, Settings, generate_scenario, solve
-from ehcore.engine.problem import make_problem
 from ehcore.engine.run import Run
 from ehcore.errors import SolverError, UnsupportedError
-from ehcore.policies.relaxation import relax
-from ehcore.policies.rounding import round_shares, solve_rounding
+from ehcore.policies.rounding import relax, round_shares, solve_rounding
 
 CASES = {
     "paper": Settings(),
@@ -45,7 +43,7 @@ def best_by_cvxpy(scenario, objective, fixed_shares=None):
 @pytest.mark.parametrize("objective", ["sum", "min"])
 def test_each_step_matches_cvxpy(objective, case):
     scenario = generate_scenario(CASES[case])
-    shares, converged = relax(make_problem(scenario), objective, lambda: False)
+    shares, converged = relax(scenario, objective, lambda: False)
     assert converged
     attained = best_by_cvxpy(scenario, objective, np.clip(shares, 0, 1))
     assert attained == pytest.approx(best_by_cvxpy(scenario, objective), rel=1e-4)
@@ -77,8 +75,8 @@ def test_empty_slots_stay_empty_and_are_mentioned():
 @pytest.mark.parametrize("noise_dbm", [-250, 100])
 @pytest.mark.parametrize("objective", ["sum", "min"])
 def test_extreme_ratios_converge(objective, noise_dbm):
-    problem = make_problem(generate_scenario(Settings(noise_dbm=noise_dbm)))
-    shares, converged = relax(problem, objective, lambda: False)
+    scenario = generate_scenario(Settings(noise_dbm=noise_dbm))
+    shares, converged = relax(scenario, objective, lambda: False)
     assert converged
     assert shares.sum(axis=0) == pytest.approx(1, abs=1e-5)
 
@@ -98,7 +96,7 @@ def test_a_time_limit_rounds_the_last_iterate_and_says_so():
 
 def test_a_cancel_reaches_the_solver():
     checks = iter([False, False])
-    assert not relax(make_problem(generate_scenario()), "sum", lambda: next(checks, True)).converged
+    assert not relax(generate_scenario(), "sum", lambda: next(checks, True)).converged
 
 
 def test_a_failed_solver_is_an_error_not_a_number(monkeypatch):
