@@ -19,10 +19,13 @@ if TYPE_CHECKING:
     from ehcore.experiments.sweeps.result import SweepResult
     from ehcore.experiments.sweeps.running import sweep
     from ehcore.io.scenario_csv import read_scenario, write_scenario
+    from ehcore.methods.evaluating import evaluate
+    from ehcore.methods.simulating import simulate
     from ehcore.methods.solving import solve
     from ehcore.model.result import Result
     from ehcore.model.scenario import Scenario
     from ehcore.model.settings import Settings, generate_scenario
+    from ehcore.policies.episode import Observation
     from ehcore.traces.building import scenario_from_traces
     from ehcore.traces.reading import read_trace
     from ehcore.traces.trace import Trace
@@ -32,6 +35,7 @@ _HOMES = {
     "InfeasibleError": "errors",
     "InputError": "errors",
     "InputNotice": "errors",
+    "Observation": "policies.episode",
     "Result": "model.result",
     "Scenario": "model.scenario",
     "Settings": "model.settings",
@@ -39,10 +43,12 @@ _HOMES = {
     "SweepResult": "experiments.sweeps.result",
     "Trace": "traces.trace",
     "UnsupportedError": "errors",
+    "evaluate": "methods.evaluating",
     "generate_scenario": "model.settings",
     "read_scenario": "io.scenario_csv",
     "read_trace": "traces.reading",
     "scenario_from_traces": "traces.building",
+    "simulate": "methods.simulating",
     "solve": "methods.solving",
     "sweep": "experiments.sweeps.running",
     "write_scenario": "io.scenario_csv",
@@ -53,6 +59,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "InputNotice",
+    "Observation",
     "Result",
     "Scenario",
     "Settings",
@@ -60,10 +67,12 @@ __all__ = [
     "SweepResult",
     "Trace",
     "UnsupportedError",
+    "evaluate",
     "generate_scenario",
     "read_scenario",
     "read_trace",
     "scenario_from_traces",
+    "simulate",
     "solve",
     "sweep",
     "write_scenario",

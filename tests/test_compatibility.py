@@ -14,6 +14,8 @@ from ehcore.cli.main import main
 
 SAVED = Path(__file__).parent / "data" / "saved"
 SIGNATURES = {
+    "evaluate": "scenario owners power_mw=None objective='sum'",
+    "simulate": "scenario policy objective='sum'",
     "solve": "scenario objective='sum' method='auto' time_limit=10.0 gap=1e-06 * progress=None cancel=None",
     "read_scenario": "source * on_notice=None",
     "write_scenario": "scenario destination",
@@ -30,6 +32,7 @@ SIGNATURES = {
     "max_waste_mj=None allow_idle=False pilot_mw=0.0 seed=1",
 }
 ATTRIBUTES = {
+    "Observation": "slot slots slot_s charge_mj snr_per_mw rates past_harvest_mj max_power_mw waste_mj",
     "Result": "objective method status value bound gap rates airtime power_mw battery_mj fairness jain "
     "owners slot_rates overflow_mj missed_mj waste_mj seconds iterations notes",
     "Scenario": "transmitters slots snr_per_mw labels",

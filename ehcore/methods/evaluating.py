@@ -1,0 +1,144 @@
+"""`evaluate`: a scenario and someone's own schedule in, a Result out."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ehcore.engine.powers import best_powers
+from ehcore.errors import InputError
+from ehcore.methods.warm_up import load_kernels
+from ehcore.model.arguments import check_kind
+from ehcore.model.arrays import Floats, Ints
+from ehcore.model.battery import next_charge_mj
+from ehcore.model.evaluate import Schedule, first_violation, score
+from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
+from ehcore.model.scenario import Scenario
+
+OWN_SCHEDULE = "your schedule"
+"""The `method` of an evaluated Result."""
+ROUNDING = 1e-5
+"""Twice the relative error of six significant figures: both a power and an arrival may have been rounded."""
+
+
+def evaluate(
+    scenario: Scenario, owners: ArrayLike, power_mw: ArrayLike | None = None, objective: Objective = "sum"
+) -> Result:
+    """Check your own schedule against the model's rules, and score it.
+
+    Args:
+        scenario: What is scheduled.
+        owners: M values: each slot's transmitter, from 0, or −1 to leave it empty where that is allowed.
+        power_mw: The radiated powers in mW, as M values or K × M. None gives the best powers for these
+            owners, by directional water-filling. An excess that rounding to six figures explains is trimmed.
+        objective: "sum" or "min".
+
+    Returns:
+        A `Result` with the status "heuristic".
+
+    Raises:
+        InputError: At the first broken rule. The message names the slot (from 1), the transmitter and the
+            amount.
+    """
+    check_kind("scenario", scenario, Scenario)
+    checked_owners = _checked_owners(scenario, owners)
+    airtime = (checked_owners == np.arange(scenario.transmitters)[:, None]).astype(np.float64)
+    powers = None if power_mw is None else _checked_powers(scenario, checked_owners, power_mw)
+    return evaluate_airtime(scenario, airtime, powers, objective)
+
+
+def evaluate_airtime(
+    scenario: Scenario, airtime: Floats, power_mw: Floats | None, objective: Objective
+) -> Result:
+    """As `evaluate`, for K × M tables as a file has them."""
+    if objective not in OBJECTIVES:
+        raise InputError(f"objective must be sum or min, not {objective!r}.")
+    if power_mw is None:
+        load_kernels()
+    started = time.perf_counter()
+    schedule = _water_filled(scenario, airtime) if power_mw is None else Schedule(airtime, power_mw)
+    if first_violation(scenario, schedule):
+        schedule = _without_rounding(scenario, schedule)
+    return replace(score(scenario, schedule, objective, OWN_SCHEDULE), seconds=time.perf_counter() - started)
+
+
+def _water_filled(scenario: Scenario, airtime: Floats) -> Schedule:
+    """Owners that break a rule even in silence have no best powers. Only a waste cap asks for spending."""
+    uncapped = scenario if scenario.max_waste_mj is None else replace(scenario, max_waste_mj=None)
+    if violation := first_violation(uncapped, Schedule(airtime, np.zeros(airtime.shape))):
+        raise InputError(violation)
+    return best_powers(scenario, np.where(airtime.any(axis=0), airtime.argmax(axis=0), NOBODY))
+
+
+def _without_rounding(scenario: Scenario, schedule: Schedule) -> Schedule:
+    """A schedule within rounding of this one that breaks no rule."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        trimmed = _trimmed(scenario, schedule.airtime, schedule.power_mw)
+        violation = first_violation(scenario, trimmed)
+        if violation is None:
+            return trimmed
+        # Powers rounded down can overfill a battery past a waste cap, and powers rounded up can leave too
+        # little for a later slot's circuit.
+        for factor in (1 + ROUNDING / 2, 1 - ROUNDING / 2):
+            nudged = _trimmed(scenario, schedule.airtime, schedule.power_mw * factor)
+            if first_violation(scenario, nudged) is None:
+                return nudged
+    raise InputError(violation)
+
+
+def _trimmed(scenario: Scenario, airtime: Floats, power_mw: Floats) -> Schedule:
+    """Cut each power that exceeds its limit by no more than the rounding of all that led up to it."""
+    slot_s, peak_mw, capacity_mj = scenario.slot_s, scenario.peak_power_mw[:, None], scenario.battery_mj
+    power_mw = np.where(power_mw <= peak_mw * (1 + ROUNDING), np.minimum(power_mw, peak_mw), power_mw)
+    circuit_mj = slot_s * airtime * scenario.circuit_mw[:, None]
+    harvested_mj = scenario.harvest_mj * (1 if scenario.harvest_while_transmitting else 1 - airtime)
+    charge_mj, slack_mj = scenario.starting_charge_mj, np.zeros(scenario.transmitters)
+    for slot in range(scenario.slots):
+        drawn_mj = slot_s * power_mw[:, slot] + circuit_mj[:, slot]
+        slack_mj += ROUNDING * drawn_mj
+        excess_mj = np.maximum(drawn_mj - charge_mj, 0.0)
+        cut_mj = np.where(excess_mj < np.minimum(slack_mj, slot_s * power_mw[:, slot]), excess_mj, 0.0)
+        power_mw[:, slot] -= np.minimum(cut_mj / slot_s, np.abs(power_mw[:, slot]))
+        charge_mj = next_charge_mj(charge_mj, drawn_mj - cut_mj, harvested_mj[:, slot], capacity_mj)
+        # A full battery forgets the rounding before it.
+        slack_mj = np.where(charge_mj < capacity_mj, slack_mj - cut_mj, 0.0)
+    return Schedule(airtime, power_mw)
+
+
+def _checked_owners(scenario: Scenario, owners: ArrayLike) -> Ints:
+    given, count = _as_numbers("owners", owners), scenario.transmitters
+    if given.shape != (scenario.slots,):
+        raise InputError(f"owners must have one value per slot: {scenario.slots:,}, not {_size(given)}.")
+    valid = np.isin(given, np.arange(NOBODY, count))
+    if not valid.all():
+        slot = int(valid.argmin())
+        raise InputError(
+            f"In slot {slot + 1}, the owner is {given[slot]:g}, but the transmitters are numbered from 0 to "
+            f"{count - 1}, and −1 is nobody."
+        )
+    return given.astype(np.int64)
+
+
+def _checked_powers(scenario: Scenario, owners: Ints, power_mw: ArrayLike) -> Floats:
+    given, (count, slots) = _as_numbers("power_mw", power_mw), scenario.fading_gain.shape
+    if given.shape == (count, slots):
+        return given
+    if given.shape != (slots,):
+        raise InputError(f"power_mw must have {slots:,} values or {count} × {slots:,}, not {_size(given)}.")
+    if (stray := np.flatnonzero((owners == NOBODY) & (given != 0))).size:
+        raise InputError(f"In slot {stray[0] + 1}, the power is {given[stray[0]]:g} mW, but nobody owns it.")
+    return np.where(owners == np.arange(count)[:, None], given, 0.0)
+
+
+def _as_numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        if not np.iscomplexobj(values):
+            return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be a list or an array of real numbers.")
+
+
+def _size(values: Floats) -> str:
+    return " × ".join(f"{length:,}" for length in values.shape) or "a single value"

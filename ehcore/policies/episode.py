@@ -1,0 +1,172 @@
+"""A scenario played one slot at a time, and what a causal policy may see of it."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ehcore.errors import InfeasibleError, InputError
+from ehcore.model.arguments import check_kind
+from ehcore.model.arrays import Floats
+from ehcore.model.battery import next_charge_mj
+from ehcore.model.evaluate import ENERGY_TOLERANCE, Schedule, first_violation, score
+from ehcore.model.parameters import SCENARIO_SETTINGS
+from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
+from ehcore.model.scenario import Scenario
+
+_FIXED = (*SCENARIO_SETTINGS, "slots", "transmitters", "labels", "path_gain")
+_LN_2 = math.log(2)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Observation:
+    """What a causal policy knows as a slot begins. Nothing in it leads to the future, or to the scenario.
+
+    It also has each of the scenario's fixed settings under the same name, such as `battery_mj`,
+    `peak_power_mw`, `circuit_mw` and `weight` (K values each) and `allow_idle`. Writing to an array never
+    changes the simulation.
+
+    Attributes:
+        slot: This slot, from 0.
+        slots: M, the deadline.
+        transmitters: K.
+        objective: "sum" or "min".
+        charge_mj: K charges, in mJ. This slot's arrivals are not known yet.
+        snr_per_mw: K signal-to-noise ratios at 1 mW, in this slot.
+        rates: K unweighted rates earned so far, in bit/Hz.
+        past_harvest_mj: K × `slot` arrivals in mJ, whether they were kept or not. Read-only.
+        waste_mj: The energy that the network has lost so far, in mJ, if `max_waste_mj` is set; else None.
+        path_gain: K signal-to-noise ratios at 1 mW and a fading gain of 1.
+    """
+
+    slot: int
+    slots: int
+    transmitters: int
+    objective: Objective
+    charge_mj: Floats
+    snr_per_mw: Floats
+    rates: Floats
+    past_harvest_mj: Floats
+    waste_mj: float | None
+    labels: tuple[str, ...]
+    path_gain: Floats
+    distance_m: Floats
+    initial_energy_mj: Floats
+    path_loss_exponent: float
+    noise_dbm: float
+    slot_s: float
+    epsilon: float
+    battery_mj: Floats
+    max_waste_mj: float | None
+    allow_idle: bool
+    pilot_mw: float
+    peak_power_mw: Floats
+    circuit_mw: Floats
+    weight: Floats
+    harvest_while_transmitting: bool
+
+    @property
+    def max_power_mw(self) -> Floats:
+        """The most that each transmitter could radiate now, after its circuit and within its peak."""
+        return np.minimum(np.maximum(self.charge_mj / self.slot_s - self.circuit_mw, 0.0), self.peak_power_mw)
+
+    def __repr__(self) -> str:
+        return f"<Observation slot={self.slot}, slots={self.slots}, charge_mj={self.charge_mj}>"
+
+
+PolicyFunction = Callable[[Observation], tuple[int, float]]
+
+
+class Episode:
+    """One run through a scenario. Both `simulate` and the Gymnasium environment step with it.
+
+    A slot should cost a few microseconds, so tables are M × K, and single values are read from lists.
+    """
+
+    def __init__(self, scenario: Scenario, objective: Objective) -> None:
+        check_kind("scenario", scenario, Scenario)
+        if objective not in OBJECTIVES:
+            raise InputError(f"objective must be sum or min, not {objective!r}.")
+        self._started = time.perf_counter()
+        self.scenario, self.objective, self.slot = scenario, objective, 0
+        slots, count = scenario.slots, scenario.transmitters
+        self._charge_mj, self._rates = scenario.starting_charge_mj, np.zeros(count)
+        self._waste_mj = None if scenario.max_waste_mj is None else 0.0
+        self._circuit_mw, self._peak_mw = scenario.circuit_mw.tolist(), scenario.peak_power_mw.tolist()
+        self._harvested_mj = scenario.harvest_mj.T.copy()
+        self._snr_per_mw = np.zeros((slots + 1, count))  # After the last slot there is no channel.
+        self._snr_per_mw[:-1] = scenario.snr_per_mw.T
+        self._drawn_mj = np.zeros((slots, count))
+        self._airtime, self._power_mw = np.zeros((count, slots)), np.zeros((count, slots))
+        # A view of the scenario's own table would lead to the future through its `base`. This one is filled
+        # in as slots end, which spares a copy of the whole past in every slot.
+        self._past_mj = np.zeros((slots, count))
+        self._visible_mj = self._past_mj.T
+        self._visible_mj.setflags(write=False)
+        self._adjusted_slots: dict[str, list[int]] = {}
+        self._fixed: dict[str, Any] = {"objective": objective}
+        for name in _FIXED:
+            value = self._fixed[name] = getattr(scenario, name)
+            if isinstance(value, np.ndarray):
+                self._fixed[name] = value.copy()
+
+    def observe(self) -> Observation:
+        slot, values = self.slot, self._fixed.copy()
+        values["slot"], values["waste_mj"] = slot, self._waste_mj
+        values["charge_mj"], values["rates"] = self._charge_mj.copy(), self._rates.copy()
+        values["snr_per_mw"] = self._snr_per_mw[slot].copy()
+        values["past_harvest_mj"] = self._visible_mj[:, :slot]
+        now = object.__new__(Observation)  # A frozen dataclass's constructor would double the cost of a slot.
+        object.__setattr__(now, "__dict__", values)
+        return now
+
+    def step(self, owner: int, power_mw: float) -> None:
+        """Play one slot, at the possible power that is nearest to the one asked for."""
+        slot, before_mj = self.slot, self._charge_mj
+        harvested_mj = self._past_mj[slot] = self._harvested_mj[slot]
+        if owner != NOBODY:
+            self._transmit(owner, power_mw)
+        drawn_mj = self._drawn_mj[slot]
+        self._charge_mj = next_charge_mj(before_mj, drawn_mj, harvested_mj, self.scenario.battery_mj)
+        if self._waste_mj is not None:
+            self._waste_mj += sum((before_mj - drawn_mj + self._past_mj[slot] - self._charge_mj).tolist())
+        self.slot += 1
+
+    def result(self, name: str) -> Result:
+        """Raises InfeasibleError if the waste cap was broken: no cut in power can prevent that."""
+        notes = tuple(
+            f"{what} in {len(slots):,} of {self.slot:,} slots, first in slot {slots[0] + 1}."
+            for what, slots in self._adjusted_slots.items()
+        )
+        schedule = Schedule(self._airtime, self._power_mw, notes=notes)
+        if self._waste_mj is not None and (violation := first_violation(self.scenario, schedule)):
+            raise InfeasibleError(f"The policy {name} broke the waste cap. {violation}")
+        result = score(self.scenario, schedule, self.objective, name)
+        vars(result)["seconds"] = time.perf_counter() - self._started
+        return result
+
+    def _transmit(self, owner: int, power_mw: float) -> None:
+        slot, slot_s = self.slot, self.scenario.slot_s
+        charge_mj, circuit_mw = self._charge_mj.item(owner), self._circuit_mw[owner]
+        if charge_mj < circuit_mw * slot_s:
+            self._note("The slot stayed empty because its owner could not pay for its circuit")
+            return
+        most_mw = min(max(charge_mj / slot_s - circuit_mw, 0.0), self._peak_mw[owner])
+        if power_mw > most_mw:
+            if power_mw > most_mw + ENERGY_TOLERANCE * charge_mj / slot_s:
+                self._note("The power was cut to what the battery and the peak allowed")
+            power_mw = most_mw
+        elif power_mw < 0:
+            self._note("A negative power was taken as 0")
+            power_mw = 0.0
+        self._airtime[owner, slot], self._power_mw[owner, slot] = 1.0, power_mw
+        self._rates[owner] += slot_s * math.log1p(self._snr_per_mw.item(slot, owner) * power_mw) / _LN_2
+        self._drawn_mj[slot, owner] = min((power_mw + circuit_mw) * slot_s, charge_mj)
+        if not self.scenario.harvest_while_transmitting:
+            self._harvested_mj[slot, owner] = 0.0
+
+    def _note(self, adjustment: str) -> None:
+        self._adjusted_slots.setdefault(adjustment, []).append(self.slot)
