@@ -11,6 +11,7 @@ import streamlit as st
 if (home := str(Path(__file__).resolve().parents[1])) not in sys.path:
     sys.path.append(home)
 
+from dashboard.configuration import apply_configuration
 from dashboard.controls.sidebar import show_sidebar
 from dashboard.controls.state import current
 from dashboard.display import plain, show_setting_error
@@ -25,6 +26,7 @@ def view(name: str) -> Callable[[], None]:
 
 
 start_work()
+apply_configuration()
 st.set_page_config(page_title="ehcore", page_icon="🔋", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
 pages = [

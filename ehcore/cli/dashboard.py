@@ -8,7 +8,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def main() -> None:
-    """Further options go to `streamlit run`, and override the settings in `dashboard/.streamlit`."""
+    """Further options go to `streamlit run`, and override the settings in `.streamlit`."""
     # A wheel has the dashboard inside the package, and a checkout beside it.
     home = _PACKAGE / "_app" if (_PACKAGE / "_app").exists() else _PACKAGE.parent
     # Streamlit runs the app only once a browser connects. The solver can be loading before that.

@@ -21,8 +21,9 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def server(browser):
-    with live_server() as running:
+def server(browser, tmp_path_factory):
+    """Started from a folder that has no settings."""
+    with live_server(folder=tmp_path_factory.mktemp("elsewhere")) as running:
         yield running
 
 

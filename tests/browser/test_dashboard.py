@@ -35,6 +35,15 @@ def upload(page, path):
     page.locator("input[type=file]").set_input_files(path)
 
 
+def test_started_from_another_folder_it_is_private_and_has_its_theme(server, visit):
+    page = visit()
+    expect_solved(page, generated())
+    listening = {each.laddr.ip for each in server.process.net_connections() if each.status == "LISTEN"}
+    assert listening == {"127.0.0.1"}
+    expect(page.locator("html")).to_have_css("font-size", "17px")
+    expect(page.get_by_role("button", name="Deploy")).to_have_count(0)
+
+
 def test_a_slider_solves_anew_and_its_link_opens_the_same_numbers(visit):
     page = visit()
     expect_solved(page, generated())
