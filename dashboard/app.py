@@ -42,7 +42,7 @@ st.session_state["home_page"] = pages[0]
 
 state = current()
 state.sync_with_address()
-show_sidebar(state)
+show_sidebar(state, page.url_path)
 with st.container():
     for notice in state.notices:
         st.warning(plain(notice), icon=":material/link:")

@@ -28,6 +28,8 @@ SLIDER_STEPS = {
     "harvest_max_mj": (0.0, 20.0, 0.5),
 }
 """The lowest value, the highest, and the step."""
+SLIDER_STOPS = {"slots": (*range(1, 17), 18, 20, 24, 28, 32, 40, 48, 64, 80, 100, 125, 150, 200)}
+"""Uneven stops give a class's few slots a third of the slider. A box takes any value between them."""
 
 LIMITS = PARAMETERS | {_TIME_LIMIT.name: _TIME_LIMIT}
 LIMITS |= {

@@ -1,47 +1,78 @@
-"""The sidebar: the scenario that every page works on."""
+"""The sidebar: the scenario that the pages work on. A page gets only the controls that act on it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from dashboard.controls.ranges import DEFAULTS, SLIDER_STEPS, SOLVERS
+from dashboard.controls.ranges import DEFAULTS, LIMITS, SLIDER_STEPS, SLIDER_STOPS, SOLVERS
 from dashboard.controls.state import FILE_SETTINGS, OpenFile, State, in_force
-from dashboard.controls.widgets import bound_to, field, slider
+from dashboard.controls.widgets import bound_to, field, number_box, slider
 from dashboard.display import IMAGE_FORMATS, plain
 from ehcore.methods.table import METHODS
 from ehcore.model.parameters import OPTIONS, PARAMETERS
 from ehcore.model.scenario import default_labels, is_in_use
 
 _MOST_DISTANCES_UNFOLDED = 4
+_SET_BY_TRACES = ("slots", "slot_s")
 
 
-def show_sidebar(state: State) -> None:
+def show_sidebar(state: State, page: str) -> None:
+    """The page is named as in the address, and an experiment as in a link."""
+    page = (state.experiment or "figures") if page == "experiments" else page
     with st.sidebar:
-        if state.file:
+        if reason := _why_no_controls(state, page):
+            st.caption(reason)
+        elif state.file and page in ("sweep", "traces"):
+            st.caption(f"This page uses the settings from before {plain(state.file.name)} was opened.")
+            st.button("Put the file aside to change them", on_click=state.put_file_aside, width="stretch")
+        elif state.file:
             _file_controls(state, state.file)
         else:
-            _random_controls(state)
-        with st.expander("Solver and charts"):
-            _solver_controls(state)
-        if not state.file:
+            _random_controls(state, _SET_BY_TRACES if page == "traces" else ())
+        uses_solver = page in ("", "frontier")
+        with st.expander("Solver and charts" if uses_solver else "Charts"):
+            if uses_solver:
+                _solver_controls(state)
+            _chart_controls()
+        if not (reason or state.file):
             st.button("Reset all settings", type="tertiary", on_click=_reset, args=(state,))
+
+
+def _why_no_controls(state: State, page: str) -> str | None:
+    if page in ("figures", "claims"):
+        return f"The paper's {page} have settings of their own. Your sliders are kept for the other pages."
+    if page == "lessons" and not state.lesson:
+        return "Choose a lesson or an answer, and the sliders appear with that lesson's settings."
+    if page == "traces" and not st.session_state.get("readings"):
+        return "Once you add a measurement, the settings for whatever it leaves open appear here."
+    return None
 
 
 def _reset(state: State) -> None:
     state.values, state.lesson, state.notices = dict(DEFAULTS), None, []
 
 
-def _random_controls(state: State) -> None:
+def _draw_again(state: State) -> None:
+    """The next seed rather than any, so that a class that clicks along sees the same draw."""
+    state.change("seed", (state.values["seed"] + 1) % (int(PARAMETERS["seed"].highest) + 1))
+
+
+def _random_controls(state: State, unused: Collection[str]) -> None:
     values = state.values
     with st.container():
         if file := state.last_file:
             st.button(
                 f"Back to {plain(file.name)}", on_click=setattr, args=(state, "file", file), width="stretch"
             )
+    st.button(
+        "New random draw", on_click=_draw_again, args=(state,), icon=":material/casino:", width="stretch"
+    )
     for name in ("transmitters", "slots", "path_loss_exponent", "slot_s", "epsilon"):
-        slider(name, name, values[name], partial(state.change, name))
+        if name not in unused:
+            slider(name, name, values[name], partial(state.change, name))
 
     def set_arrivals(ends: Any) -> None:
         state.change("harvest_min_mj", ends[0])
@@ -61,6 +92,7 @@ def _random_controls(state: State) -> None:
             label = f"Distance of Tx{index + 1} (m)"
             slider("distance_m", f"distance-{index}", distance_m, partial(set_distance, index), label)
     typed = [name for name in PARAMETERS if name in values and name not in SLIDER_STEPS]
+    typed += [name for name in SLIDER_STOPS if name not in unused]
     _folded_controls(state, values, typed, default_labels(values["transmitters"]))
 
 
@@ -74,6 +106,9 @@ def _folded_controls(
         with folds[name in OPTIONS]:
             if name == "allow_idle" and is_in_use("circuit_mw", values["circuit_mw"]):
                 st.caption("Circuit power is above 0, so slots may stay empty.")
+            elif name in SLIDER_STOPS:
+                exact = replace(LIMITS[name], label=f"Exact number of {name}")
+                number_box(exact, f"exact-{name}", values[name], partial(state.change, name), None)
             else:
                 field(name, prefix + name, values[name], partial(state.change, name), labels)
     with st.container():
@@ -104,6 +139,9 @@ def _solver_controls(state: State) -> None:
     binding = bound_to("solver", state.values["solver"], partial(state.change, "solver"))
     st.selectbox("Solver", SOLVERS, help=summaries, **binding)
     field("time_limit_s", "time_limit_s", state.values["time_limit_s"], partial(state.change, "time_limit_s"))
+
+
+def _chart_controls() -> None:
     st.radio(
         "Save charts as",
         IMAGE_FORMATS,

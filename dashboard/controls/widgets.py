@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.controls.ranges import LIMITS, SLIDER_STEPS
+from dashboard.controls.ranges import LIMITS, SLIDER_STEPS, SLIDER_STOPS
 from dashboard.display import plain
 from ehcore.model.parameters import PARAMETERS, UNLIMITED, Parameter
 from ehcore.model.scenario import default_labels
@@ -41,20 +41,16 @@ def _reporting(key: str, on_change: OnChange) -> dict[str, Any]:
 
 
 def slider(name: str, key: str, value: Any, on_change: OnChange, label: str | None = None) -> None:
-    """Its range stretches to reach a value that came from a file."""
+    """Its range stretches, or it gains a stop, to reach a value that came from elsewhere."""
     parameter, (lowest, highest, step) = LIMITS[name], SLIDER_STEPS[name]
+    label, options = label or parameter.title, _starting_at(key, value, on_change)
+    options["help"] = parameter.help
+    if name in SLIDER_STOPS:
+        st.select_slider(label, sorted({*SLIDER_STOPS[name], value}), **options)
+        return
     ends = (lowest, highest, *(value if isinstance(value, tuple) else [value]))
     shown = "%d" if parameter.whole else "%.2f" if step < 0.1 else "%.1f"
-    binding = _starting_at(key, value, on_change)
-    st.slider(
-        label or parameter.title,
-        min(ends),
-        max(ends),
-        step=step,
-        format=shown,
-        help=parameter.help,
-        **binding,
-    )
+    st.slider(label, min(ends), max(ends), step=step, format=shown, **options)
 
 
 def field(name: str, key: str, value: Any, on_change: OnChange, labels: Sequence[str] = ()) -> None:

@@ -28,7 +28,7 @@ def show() -> None:
     )
     st.markdown(plain(_STUDIES[title].look_for))
     chart = st.container()
-    with st.expander("Change this figure's settings (the sidebar does not apply here)"):
+    with st.expander("Change this figure's settings"):
         changes = _settings_form(title, _STUDIES[title])
     with chart:
         study = _STUDIES[title].adjusted(**changes)

@@ -1,6 +1,7 @@
 """The two headline numbers: what each is, what is proven of it, and how it moved with the last change."""
 
 from collections.abc import Collection
+from typing import Literal
 
 import streamlit as st
 
@@ -33,7 +34,7 @@ def show(comparison: Comparison, disputed: Collection[Objective] = ()) -> None:
                 if objective in disputed:
                     st.badge("disputed", color="red", icon=":material/error:")
                 else:
-                    colour = "green" if result.status == "optimal" else "orange"
+                    colour: Literal["green", "orange"] = "green" if result.status == "optimal" else "orange"
                     st.badge(verdict(result), color=colour, help=f"{_PROOF} {proof_of(result)}")
             other = f"Minimum rate **{number(result.rates.min())}**"
             if objective == "min":

@@ -11,7 +11,7 @@ from ehcore.experiments.comparison import Comparison
 from ehcore.model.wording import OBJECTIVE_TITLES
 
 _INTRODUCTION = (
-    "**ehcore** schedules radios that live on harvested energy, after "
+    "**ehcore** schedules energy-harvesting radios, after "
     "[Pathak, Kalamkar and Banerjee](https://arxiv.org/abs/1804.09040 "
     '"Optimal User Scheduling in Energy Harvesting Wireless Networks, arXiv:1804.09040").  \n'
     "In each time slot **one radio transmits, and {harvesters} harvest.**"

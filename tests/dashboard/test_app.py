@@ -73,6 +73,36 @@ def test_each_slider_reaches_the_solver(key, value, settings):
     assert headline(app) == optima(slots=5, **settings)
 
 
+def test_a_new_draw_takes_one_click_and_the_headlines_show_the_change():
+    app = press(opened(M="5", seed=str(2**32 - 1)), "New random draw")
+    assert headline(app) == optima(slots=5, seed=0)
+    before, after = (generated(slots=5, seed=seed) for seed in (2**32 - 1, 0))
+    changes = [oracle.optimum(after, goal) - oracle.optimum(before, goal) for goal in ("sum", "min")]
+    assert [float(metric.delta) for metric in app.metric] == pytest.approx(changes, rel=6e-3)
+
+
+def test_every_number_of_slots_can_be_reached_and_a_class_has_a_third_of_the_slider():
+    app = opened(K="1", M="57")
+    stops = app.select_slider(key="slots").options
+    assert "57" in stops
+    assert stops.index("12") - stops.index("2") >= (len(stops) - 1) / 3
+    app = app.number_input(key="exact-slots").set_value(17).run()
+    assert (app.select_slider[0].value, app.query_params["M"]) == (17, "17")
+
+
+@pytest.mark.parametrize(
+    ("page", "has_sliders", "has_solver"),
+    [("", True, True), ("game", True, False), ("experiments", False, False), ("traces", False, False)],
+)
+def test_the_sidebar_has_only_controls_that_act_on_the_page(page, has_sliders, has_solver):
+    imports = "from dashboard.controls import sidebar, state"
+    app = AppTest.from_string(
+        f"{imports}; sidebar.show_sidebar(state.current(), {page!r})", default_timeout=60
+    ).run()
+    assert not app.exception
+    assert (bool(app.slider), bool(app.selectbox)) == (has_sliders, has_solver)
+
+
 def test_a_browser_that_skips_the_first_run_still_gets_the_links_settings():
     app = opened(M="6", alpha="3", seed="4", battery="9", idle="true", solver="auto").run()
     for slider in app.slider:
@@ -83,7 +113,7 @@ def test_a_browser_that_skips_the_first_run_still_gets_the_links_settings():
 
 def test_reset_moves_the_sliders_back():
     app = press(opened(M="4", seed="3").slider(key="epsilon").set_value(0.3).run(), "Reset all settings")
-    shown = {widget.label: widget.value for widget in (*app.slider, *app.number_input)}
+    shown = {widget.label: widget.value for widget in (*app.slider, *app.select_slider, *app.number_input)}
     assert (shown["Slots M"], shown["Channel error ε"], shown["Seed"]) == (10, 0, 1)
 
 
@@ -111,13 +141,13 @@ def test_impossible_settings_give_one_message_and_are_kept(query, cause):
     app = opened(**query, M="6")
     assert not app.exception
     assert [cause in error.value for error in app.error] == [True]
-    assert app.slider(key="slots").value == 6
+    assert app.select_slider(key="slots").value == 6
 
 
 def test_a_file_replaces_the_sliders_until_the_user_goes_back():
     app = upload(opened(M="5"), "paper.csv", PAPER)
     assert headline(app) == [27.14, 12.53]
-    assert "slots" not in [slider.key for slider in app.slider]
+    assert "transmitters" not in [slider.key for slider in app.slider]
     assert headline(opened(M="5")) == optima(slots=5), "Another viewer must not see the file."
     assert headline(press(app, "Back to random scenarios")) == optima(slots=5)
     assert headline(press(app, r"Back to paper\.csv")) == [27.14, 12.53]
