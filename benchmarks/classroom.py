@@ -4,17 +4,19 @@ import argparse
 import asyncio
 import random
 import time
-from collections.abc import Callable
-from contextlib import AsyncExitStack
 
 import numpy as np
 from live_server import Server, launch_chromium, live_server
 from playwright.sync_api import Page, sync_playwright
 from socket_viewer import SocketViewer
-from websockets.asyncio.client import connect
 
-VIEWERS, EVERY_S = 30, 10.0
-Choice = Callable[[random.Random], tuple[str, float]]
+from ehcore.methods.warm_up import load_kernels
+
+VIEWERS = 30
+_RANGES = {"Path-loss exponent α": (2, 4), "Slot length τ (s)": (0.5, 3), "Channel error ε": (0, 0.5)}
+_VIEWS = ("Who transmits", "Baselines", "Batteries", "Rates and fairness")
+_MANY_SLOTS = (16, 24, 32, 48, 64, 100, 150, 200)
+_LARGE_SHARE = 0.1
 
 # Runs in the page: the seconds from the next key press until both heatmaps hold new data and are painted.
 _TIME_NEXT_PRESS = """() => { window.timing = (async () => {
@@ -55,71 +57,93 @@ def one_viewer(server: Server, seed: int) -> None:
             print(f"  {transmitters} × {slots}: median {np.median(times):.2f} s, slowest {max(times):.2f} s")
 
 
-def any_setting(chance: random.Random) -> tuple[str, float]:
-    """Unrounded, so that no answer comes from the cache."""
-    ranges = {"Path-loss exponent α": (2, 4), "Slot length τ (s)": (0.5, 3), "Channel error ε": (0, 0.5)}
-    label = chance.choice(list(ranges))
-    return label, chance.uniform(*ranges[label])
+class Student:
+    def __init__(self, server: Server, seed: int) -> None:
+        self.server, self.chance = server, random.Random(seed)
+        self.viewer: SocketViewer | None = None
+        self.errors: list[str] = []
+
+    async def open_page(self) -> None:
+        """A reload leaves a session behind, which the server has to forget."""
+        await self.leave()
+        self.viewer = await SocketViewer.join(self.server.url, f"seed={self.chance.randrange(10**9)}")
+
+    async def leave(self) -> None:
+        if self.viewer:
+            await self.viewer.leave()
+            self.errors += self.viewer.errors
+
+    async def act(self) -> float:
+        """Seconds until the charts arrive. Values are unrounded, so that no answer comes from the cache."""
+        viewer, chance = self.viewer, self.chance
+        action = chance.choices(["setting", "K", "M", "draw", "view", "reload"], [8, 3, 3, 2, 3, 1])[0]
+        is_large, started = chance.random() < _LARGE_SHARE, time.perf_counter()
+        if action == "setting":
+            label = chance.choice(list(_RANGES))
+            await viewer.slide(label, chance.uniform(*_RANGES[label]))
+        elif action == "K":
+            await viewer.slide("Transmitters K", chance.randint(1, 16 if is_large else 4))
+        elif action == "M":
+            await viewer.choose("Slots M", chance.choice(_MANY_SLOTS if is_large else range(1, 13)))
+        elif action == "draw":
+            await viewer.click("New random draw")
+        elif action == "view":
+            await viewer.choose("View", chance.choice(_VIEWS))
+        else:
+            await self.open_page()
+        return time.perf_counter() - started
 
 
-def any_size(chance: random.Random) -> tuple[str, float]:
-    sizes = [("Transmitters K", chance.randint(1, 16)), ("Slots M", chance.randint(1, 200))]
-    return chance.choice([*sizes, any_setting(chance)])
-
-
-async def whole_class(server: Server, title: str, choose: Choice, seconds: float, seed: int) -> None:
-    address = server.url.replace("http", "ws") + "_stcore/stream"
+async def whole_class(server: Server, minutes: int, every_s: float, seed: int) -> None:
     times: list[float] = []
-    memory_mb: list[float] = []
-    async with AsyncExitStack() as sockets:
 
-        async def join(query: str) -> SocketViewer:
-            socket = await sockets.enter_async_context(connect(address, max_size=None, proxy=None))
-            viewer = SocketViewer(socket, query)
-            await viewer.open()
-            return viewer
+    async def follow(student: Student) -> None:
+        due = time.perf_counter() + student.chance.uniform(0, every_s)
+        while due < end:
+            await asyncio.sleep(due - time.perf_counter())
+            times.append(await student.act())
+            due += every_s
 
-        async def follow(viewer: SocketViewer, chance: random.Random) -> None:
-            due = time.perf_counter() + chance.uniform(0, EVERY_S)
-            while due < end:
-                await asyncio.sleep(due - time.perf_counter())
-                times.append(await viewer.slide(*choose(chance)))
-                due += EVERY_S
+    async def watch_memory() -> None:
+        for minute in range(1, minutes + 1):
+            samples = []
+            while time.perf_counter() < end - 60 * (minutes - minute):
+                samples.append(await asyncio.to_thread(lambda: server.memory_mb))
+                await asyncio.sleep(5)
+            own, workers = np.max(samples, axis=0)
+            print(f"  Minute {minute}: server {own:,.0f} MB, workers {workers:,.0f} MB", flush=True)
 
-        async def watch_memory() -> None:
-            while time.perf_counter() < end:
-                memory_mb.append(await asyncio.to_thread(lambda: server.memory_mb))
-                await asyncio.sleep(3)
-
-        students = [await join(f"seed={seed + number}") for number in range(VIEWERS)]
-        heavy = await join(f"K=16&M=200&time-limit=120&seed={seed}")
-        await asyncio.sleep(1)  # For the rest of its page to arrive.
-        await heavy.click("SCIP cross-check")
-        end = time.perf_counter() + seconds
-        following = (follow(viewer, random.Random(seed + index)) for index, viewer in enumerate(students))
-        await asyncio.gather(watch_memory(), *following)
-    errors = [error for viewer in (*students, heavy) for error in viewer.errors]
-    thirds = ", ".join(f"{part.max():,.0f}" for part in np.array_split(memory_mb, 3))
+    students = [Student(server, seed + number) for number in range(VIEWERS)]
+    for student in students:
+        await student.open_page()
+    heavy = await SocketViewer.join(server.url, f"K=16&M=200&time-limit=120&seed={seed}")
+    await asyncio.sleep(1)  # For the rest of its page to arrive.
+    await heavy.click("SCIP cross-check")
+    end = time.perf_counter() + 60 * minutes
+    await asyncio.gather(watch_memory(), *map(follow, students))
+    await asyncio.gather(*(each.leave() for each in (*students, heavy)))
+    errors = [error for each in (*students, heavy) for error in each.errors]
     print(
-        f"{VIEWERS} viewers changing {title}, {len(times)} changes: median {np.median(times):.2f} s,",
-        f"95th percentile {np.percentile(times, 95):.2f} s, {len(errors)} errors;",
-        f"peak memory by thirds of the run {thirds} MB",
+        f"{VIEWERS} viewers, {len(times):,} actions: median {np.median(times):.2f} s,",
+        f"95th percentile {np.percentile(times, 95):.2f} s, {len(errors)} errors",
         *errors[:3],
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=120, help="how long each class lasts; 0 skips them")
+    parser.add_argument("--only", choices=["viewer", "class"])
+    parser.add_argument("--minutes", type=int, default=20, help="how long the class lasts")
+    parser.add_argument("--every", type=float, default=15, help="seconds between one student's actions")
     parser.add_argument("--seed", type=int, default=random.randrange(10**6))
     options = parser.parse_args()
     print(f"Seed {options.seed}")
+    load_kernels()
     with live_server() as server:
-        one_viewer(server, options.seed)
-        for title, choose in (
-            (("α, τ or ε", any_setting), ("K and M too", any_size)) if options.seconds else ()
-        ):
-            asyncio.run(whole_class(server, title, choose, options.seconds, options.seed))
+        if options.only != "class":
+            one_viewer(server, options.seed)
+        if options.only != "viewer":
+            asyncio.run(whole_class(server, options.minutes, options.every, options.seed))
 
 
 if __name__ == "__main__":

@@ -25,14 +25,16 @@ class Server(NamedTuple):
     process: psutil.Process
 
     @property
-    def memory_mb(self) -> float:
-        """Of the server and its workers. Shared libraries count once in all where the system can tell."""
-        total = 0
-        for process in (self.process, *self.process.children(recursive=True)):
-            with suppress(psutil.Error):
-                memory = process.memory_full_info()
-                total += getattr(memory, "pss", memory.rss)
-        return total / 1e6
+    def memory_mb(self) -> tuple[float, float]:
+        """Of the server, and of its workers. Shared libraries count once in all where the system can tell."""
+        return _memory_mb(self.process), sum(map(_memory_mb, self.process.children(recursive=True)))
+
+
+def _memory_mb(process: psutil.Process) -> float:
+    with suppress(psutil.Error):
+        memory = process.memory_full_info()
+        return getattr(memory, "pss", memory.rss) / 1e6
+    return 0.0
 
 
 @contextmanager

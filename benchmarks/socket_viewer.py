@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
-from websockets.asyncio.client import ClientConnection
+from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosedError
 
 CHARTS = 2
@@ -23,8 +23,12 @@ class SocketViewer:
         self._poller: asyncio.Task[None] | None = None
         self._listener = asyncio.create_task(self._listen())
 
-    async def open(self) -> float:
-        return await self._interact()
+    @classmethod
+    async def join(cls, url: str, query: str) -> "SocketViewer":
+        address = url.replace("http", "ws") + "_stcore/stream"
+        viewer = cls(await connect(address, max_size=None, proxy=None, ping_interval=None), query)
+        await viewer._interact()
+        return viewer
 
     async def slide(self, label: str, value: float) -> float:
         """Seconds until every chart of the new schedule has arrived."""
@@ -32,8 +36,18 @@ class SocketViewer:
             WidgetState(id=self._widget_ids[label], double_array_value={"data": [value]})
         )
 
+    async def choose(self, label: str, option: object) -> float:
+        """On a row of buttons, or a slider with named stops."""
+        return await self._interact(
+            WidgetState(id=self._widget_ids[label], string_array_value={"data": [str(option)]})
+        )
+
     async def click(self, label: str) -> float:
         return await self._interact(WidgetState(id=self._widget_ids[label], trigger_value=True))
+
+    async def leave(self) -> None:
+        self._stop_polling()
+        await self._socket.close()
 
     async def _interact(self, *changes: WidgetState) -> float:
         started = time.perf_counter()
@@ -87,7 +101,7 @@ class SocketViewer:
 
     def _see(self, element: object) -> None:
         kind = element.WhichOneof("type")
-        if kind in ("slider", "button"):
+        if kind in ("slider", "button", "button_group"):
             self._widget_ids[getattr(element, kind).label] = getattr(element, kind).id
         elif kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(str(element))
