@@ -1,4 +1,10 @@
-"""Tight cuts: any energy prices give a linear upper bound on a row's rate. See docs/methods.md."""
+"""Tight cuts: any energy prices λ ≥ 0 give a linear upper bound on a row's rate, by Lagrangian duality.
+
+    rate(w) ≤ λ₁·E₀ + Σ [w·profit(λ) + (1 − missed·w)·min(λ, λ_next)·harvest + (λ_next − λ)⁺·max_charge]
+
+A slot's rate is at most its profit plus the price of what it draws. That energy came from the initial charge
+or from an arrival, and can only have gained in worth by being held while the price rose.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,7 +17,7 @@ from ehcore.model.arrays import Floats
 
 
 class Cuts(NamedTuple):
-    """Under every schedule w, row k's rate is at most `constants[k] + slopes[k] @ w[k]`."""
+    """Under every feasible schedule w, row k's rate is at most `constants[k] + slopes[k] @ w[k]`."""
 
     constants: Floats
     slopes: Floats
@@ -21,39 +27,40 @@ class Cuts(NamedTuple):
 
 
 @inner_kernel
-def slot_profit(floor_mj: float, ceiling_mj: float, price: float) -> float:
-    """The most that a slot can earn, net of the energy it buys at this price."""
-    if floor_mj >= DEAD_FLOOR_MJ or price * floor_mj >= 1:
-        return 0.0
-    spend_mj = min(1 / price - floor_mj, ceiling_mj)
-    return max(math.log1p(spend_mj / floor_mj) - price * spend_mj, 0.0)
+def slot_profit(problem: Problem, row: int, slot: int, price: float) -> float:
+    """The most that owning a slot can earn, net of the energy that it draws at this price."""
+    floor_mj, weight = problem.floor_mj[row, slot], problem.weights[row]
+    spend_mj = max(problem.max_spend_mj[row, slot], 0.0)
+    if price > 0:
+        spend_mj = min(max(weight / price - floor_mj, 0.0), spend_mj)
+    rate = weight * math.log1p(spend_mj / floor_mj) if spend_mj > 0 and floor_mj < DEAD_FLOOR_MJ else 0.0
+    return max(rate - price * spend_mj, 0.0) - price * problem.circuit_mj[row]
 
 
 @kernel
-def _slot_profits(floor_mj: Floats, ceiling_mj: Floats, prices: Floats, profits: Floats) -> None:
-    for index in range(len(profits)):
-        profits[index] = slot_profit(floor_mj[index], ceiling_mj[index], prices[index])
+def _slot_profits(problem: Problem, row: int, prices: Floats, profits: Floats) -> None:
+    for slot in range(prices.shape[0]):
+        for level in range(prices.shape[1]):
+            profits[slot, level] = slot_profit(problem, row, slot, prices[slot, level])
 
 
-def slot_profits(floor_mj: Floats, ceiling_mj: Floats, prices: Floats) -> Floats:
-    """`slot_profit` over arrays, broadcast together."""
-    arrays = np.broadcast_arrays(floor_mj, ceiling_mj, prices)
-    profits = np.empty(arrays[0].shape)
-    floors, ceilings, flat_prices = (array.flatten() for array in arrays)
-    _slot_profits(floors, ceilings, flat_prices, profits.ravel())
+def slot_profits(problem: Problem, row: int, prices: Floats) -> Floats:
+    """`slot_profit` for one row. `prices` has a column per case, and one row or one per slot."""
+    profits = np.empty((problem.slots, prices.shape[-1]))
+    profits[:] = prices
+    _slot_profits(problem, int(row), profits, profits)
     return profits
 
 
 @inner_kernel
 def cut_row(problem: Problem, row: int, price: Floats, slopes: Floats) -> float:
     """Write one row's slopes and return its constant. `price` has M + 1 entries, none negative."""
-    constant = price[0] * problem.ceiling_mj[row, 0]
+    constant = price[0] * problem.max_charge_mj[row, 0]
     for slot in range(len(slopes)):
         now, later = price[slot], price[slot + 1]
         harvest_worth = min(now, later) * problem.harvest_mj[row, slot]
-        profit = slot_profit(problem.floor_mj[row, slot], problem.ceiling_mj[row, slot], now)
-        slopes[slot] = profit - harvest_worth
-        constant += harvest_worth + max(later - now, 0.0) * problem.ceiling_mj[row, slot + 1]
+        slopes[slot] = slot_profit(problem, row, slot, now) - problem.missed_share * harvest_worth
+        constant += harvest_worth + max(later - now, 0.0) * problem.max_charge_mj[row, slot + 1]
     return constant
 
 

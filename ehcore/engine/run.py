@@ -1,4 +1,4 @@
-"""The ledger of one solve, shared between the method at work and the caller who waits for it."""
+"""The state of one solve, shared between the method at work and the caller who waits for it."""
 
 import math
 import time
@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ehcore.engine.problem import TIE, make_problem
-from ehcore.engine.waterfill import water_fill
+from ehcore.engine.leximin import is_fairer
+from ehcore.engine.problem import make_problem
+from ehcore.engine.waterfill import repaired, water_fill
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import Schedule
 from ehcore.model.result import Iteration, Objective, relative_gap
@@ -15,6 +16,8 @@ from ehcore.model.scenario import Scenario
 
 # Below this, a gap is rounding error.
 FINEST_GAP = 1e-9
+# A schedule that beats a bound by more than this, relatively, shows that the bound is wrong.
+_CONTRADICTION = 2e-7
 
 
 class Run:
@@ -23,22 +26,33 @@ class Run:
     Values and bounds here are in the Problem's units.
     """
 
-    def __init__(self, scenario: Scenario, objective: Objective, time_limit_s: float, gap: float) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        objective: Objective,
+        time_limit_s: float,
+        gap: float,
+        barred: tuple[int, int] | None = None,
+    ) -> None:
         self.scenario, self.objective = scenario, objective
-        self.problem = make_problem(scenario)
+        self.problem = make_problem(scenario, objective, barred)
         self.wanted_gap = max(gap, FINEST_GAP)
         self.started = time.perf_counter()
         self.deadline = self.started + time_limit_s
         self.owners: Ints | None = None
+        """The incumbent: the best feasible schedule so far."""
         self.schedule: Schedule | None = None
         """A heuristic's answer, where it sets the powers itself."""
-        self.value, self.bound = -math.inf, math.inf
+        self.value = -math.inf
         self.iterations: list[Iteration] = []
         self.notes: list[str] = []
         self.stop_flag = np.zeros(1, np.bool_)
         """Set when time is up or the user cancels. It is an array so that kernels can watch it."""
         self.interrupt: Callable[[], None] | None = None
         """Stops the external solver that is at work, if any."""
+        self.refuted: set[str] = set()
+        """Sources that gave a bound below a known schedule. Nothing that they say counts after that."""
+        self._bounds: dict[str, float] = {}
         self._ranking = np.empty(0)
 
     @property
@@ -50,10 +64,27 @@ class Run:
         return bool(self.stop_flag[0]) or time.perf_counter() >= self.deadline
 
     @property
+    def best_bound(self) -> tuple[float, str | None]:
+        """The lowest bound that stands, and its source."""
+        bounds = self._bounds
+        source = min(bounds, key=bounds.__getitem__, default=None)
+        return math.inf if source is None else max(bounds[source], self.value, 0.0), source
+
+    @property
+    def bound(self) -> float:
+        return self.best_bound[0]
+
+    @property
+    def cutoff(self) -> float:
+        """To show that no schedule reaches this is to prove the gap that was asked for."""
+        return self.value * (1 + self.wanted_gap / 2)
+
+    @property
     def proven(self) -> bool:
-        known = self.owners is not None and self.bound < math.inf
+        bound = self.bound
+        known = self.owners is not None and bound < math.inf
         # The margin keeps the evaluator's own rounding from reopening the gap.
-        return known and relative_gap(self.value, self.bound) <= self.wanted_gap * 0.999
+        return known and relative_gap(self.value, bound) <= self.wanted_gap * 0.999
 
     @property
     def finished(self) -> bool:
@@ -64,32 +95,53 @@ class Run:
         assert self.owners is not None, "Methods start from a feasible schedule."
         return self.owners
 
+    def apart(self) -> "Run":
+        """A run of the same problem and deadline that knows nothing of this one's schedules and bounds."""
+        other = Run(self.scenario, self.objective, self.seconds_left, self.wanted_gap)
+        other.problem, other.stop_flag = self.problem, self.stop_flag
+        return other
+
     def value_of(self, rates: Floats) -> float:
         """The objective, from one rate per row."""
         own = rates[: self.problem.transmitters]
         return float(own.sum() if self.objective == "sum" else own.min())
 
     def offer(self, owners: Ints) -> float:
-        """Keep a schedule if it is feasible and the best yet (by leximin for max-min). Returns its value."""
-        filling = water_fill(self.problem, self.problem.shares_of(owners))
-        if filling.waste_mj.sum() > self.problem.waste_cap_mj:
+        """Keep a schedule if it is feasible and the best yet (by leximin for max-min).
+
+        Returns its value, or −∞ if it is infeasible. Where only some owners cannot have their slots, the
+        schedule without those is offered in its place.
+        """
+        problem = self.problem
+        filling = water_fill(problem, problem.shares_of(owners))
+        if filling.rates.min() < 0:
+            mended = repaired(problem, owners)
+            if (mended != owners).any():
+                self.offer(mended)
+            return -math.inf
+        if filling.waste_mj.sum() > problem.waste_cap_mj:
             return -math.inf
         value = self.value_of(filling.rates)
         ranking = np.array([value]) if self.objective == "sum" else np.sort(filling.rates)
-        if self.owners is None or _outranks(ranking, self._ranking):
-            self.owners, self.value, self._ranking = owners.copy(), value, ranking
+        if self.owners is None or is_fairer(ranking, self._ranking, len(ranking)):
+            self._drop_bounds_below(value)
+            self.owners, self.value, self._ranking = owners.astype(np.int64), value, ranking
         return value
 
-    def tighten(self, bound: float) -> None:
-        """Record a proof that no schedule better than the best in hand exceeds `bound`."""
-        if bound < self.bound:
-            self.bound = max(bound, self.value, 0.0)
+    def tighten(self, bound: float, source: str) -> None:
+        """Record a proof that no schedule exceeds `bound`. The source is a phrase that a user will read."""
+        if bound < self._bounds.get(source, math.inf) and source not in self.refuted:
+            self._drop_bounds_below(self.value, {source: bound})
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-
-def _outranks(ranking: Floats, other: Floats) -> bool:
-    differences = np.flatnonzero(np.abs(ranking - other) > TIE * other)
-    return len(differences) > 0 and bool(ranking[differences[0]] > other[differences[0]])
+    def _drop_bounds_below(self, value: float, more: dict[str, float] | None = None) -> None:
+        # The table is replaced and never changed, because the waiting thread reads it.
+        bounds = self._bounds | (more or {})
+        for source, bound in bounds.items():
+            if max(bound, 0.0) < value * (1 - _CONTRADICTION):
+                self.refuted.add(source)
+                self.note(f"A bound from {source} was below a known schedule, so it was discarded.")
+        self._bounds = {source: bound for source, bound in bounds.items() if source not in self.refuted}

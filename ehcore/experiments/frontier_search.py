@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ehcore.engine.problem import TIE, Problem
+from ehcore.engine.leximin import TIE
+from ehcore.engine.problem import Problem
 from ehcore.engine.waterfill import water_fill
 from ehcore.model.arrays import Floats, Ints
 
@@ -38,7 +39,7 @@ class Archive:
         filling = water_fill(self.problem, self.problem.shares_of(owners))
         rates = filling.rates[: self.problem.transmitters]
         beaten = ((self.sums >= rates.sum() * (1 - TIE)) & (self.minima >= rates.min() * (1 - TIE))).any()
-        if not beaten and filling.waste_mj.sum() <= self.problem.waste_cap_mj:
+        if not beaten and filling.rates.min() >= 0 and filling.waste_mj.sum() <= self.problem.waste_cap_mj:
             sums, minima = np.append(self.sums, rates.sum()), np.append(self.minima, rates.min())
             kept, candidates = undominated(sums, minima), [*self.owners, owners.copy()]
             self.owners, self.sums, self.minima = (
@@ -93,7 +94,7 @@ def _climb(
         gains, extra_mj = worth(flipped_rates) - worth(rates), flipped_waste_mj - waste_mj
         gains, extra_mj = gains + gains[givers], extra_mj + extra_mj[givers]
         gains[(waste_mj.sum() + extra_mj > problem.waste_cap_mj) | (free_at > step)] = -np.inf
-        gains[givers] = -np.inf
+        gains[givers] = gains[(flipped_rates < 0) | (flipped_rates[givers] < 0)] = -np.inf
         taker, column = divmod(int(gains.argmax()), len(slots))
         if gains[taker, column] == -np.inf:
             return

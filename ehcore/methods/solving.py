@@ -11,7 +11,7 @@ from ehcore.engine.powers import best_powers
 from ehcore.engine.problem import bits_per_nat
 from ehcore.engine.run import Run
 from ehcore.engine.supervisor import supervise
-from ehcore.errors import InputError, SolverError
+from ehcore.errors import InfeasibleError, InputError, SolverError
 from ehcore.methods.table import Method, find_method
 from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import (
@@ -59,7 +59,9 @@ def solve_with(
     gap: float = DEFAULT_GAP,
     progress: Callable[[Progress], None] | None = None,
     cancel: Cancel | None = None,
+    barred: tuple[int, int] | None = None,
 ) -> Result:
+    """`barred` is a transmitter, or −1 for nobody, and a slot that an exact method may not give it."""
     check_kind("scenario", scenario, Scenario)
     check_hooks(progress, cancel)
     if objective not in OBJECTIVES:
@@ -68,7 +70,9 @@ def solve_with(
     GAP.check(gap)
     method.check(scenario)
     work = _load(method.entry)
-    run = Run(scenario, objective, time_limit_s, gap)
+    run = Run(scenario, objective, time_limit_s, gap, barred)
+    if barred and not run.problem.allowed[:, barred[1]].any():
+        raise InfeasibleError(f"No other transmitter can have slot {barred[1] + 1}.")
 
     def report() -> None:
         if progress:
@@ -99,12 +103,12 @@ def _load(entry: str) -> Callable[[Run], None]:
 def _is_instant(method: Method, run: Run) -> bool:
     if method.name == "auto":
         return can_enumerate(run.problem)
-    return not method.exact and run.problem.floor_mj.size <= _INSTANT_CELLS
+    return not method.exact and run.problem.cells <= _INSTANT_CELLS
 
 
 def _result(method: Method, run: Run, cancelled: bool) -> Result:
     # The bound is read first: it only speaks of schedules better than the best one known at the time.
-    scenario, bound, owners, schedule = run.scenario, run.bound, run.owners, run.schedule
+    (bound, proof), scenario, owners, schedule = run.best_bound, run.scenario, run.owners, run.schedule
     if schedule is None and owners is not None:
         schedule = best_powers(scenario, owners, run.problem)
     if schedule is None:
@@ -123,7 +127,13 @@ def _result(method: Method, run: Run, cancelled: bool) -> Result:
         notes = (*notes, _why_the_minimum_is_zero(scenario, result))
     iterations = tuple(run.iterations)
     return replace(
-        result, status=status, bound=bound_bits, seconds=seconds, iterations=iterations, notes=notes
+        result,
+        status=status,
+        bound=bound_bits,
+        seconds=seconds,
+        iterations=iterations,
+        notes=notes,
+        proof=proof,
     )
 
 

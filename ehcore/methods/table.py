@@ -56,7 +56,7 @@ _WASTE_CAP = (*_RADIO, "max_waste_mj")
 # fmt: off
 METHODS = {method.name: method for method in (
     Method("auto", "Auto", "exact", "the fastest way to a proven optimum, else the smallest certified gap",
-           "ehcore.solvers.auto:solve_auto", _WASTE_CAP),
+           "ehcore.solvers.driver:solve_auto", _WASTE_CAP),
     Method("gbd", "Benders", "exact", "generalized Benders decomposition with tight cuts and a warm start",
            "ehcore.solvers.benders.gbd:solve_gbd", _WASTE_CAP, most_cells=20_000),
     Method("gbd-paper", "Algorithm 1", "exact", "the paper's Algorithm 1 as printed; for a handful of slots",

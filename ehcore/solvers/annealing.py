@@ -1,4 +1,8 @@
-"""The compiled inner loop of the search: chains of slot transfers, accepted by simulated annealing."""
+"""The compiled inner loop of the search: simulated annealing over ejection chains.
+
+In a chain, one row takes a slot from a second, which may take one from a third, and so on. For max-min the
+objective is smoothed into each row's shortfall from a target rate, so that every row has a gradient.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,8 +11,9 @@ import numpy as np
 
 from ehcore.engine.compiled import inner_kernel, kernel, plain_int
 from ehcore.engine.cuts import cut_row
-from ehcore.engine.problem import TIE, Problem
-from ehcore.engine.waterfill import Basin, fill_row, row_waste_mj
+from ehcore.engine.leximin import insert_ranked, is_fairer
+from ehcore.engine.problem import Problem
+from ehcore.engine.waterfill import INFEASIBLE, Workspace, fill_row, row_waste_mj
 from ehcore.model.arrays import Flags, Floats, Ints
 
 SUM, MIN, LEXIMIN = 0, 1, 2
@@ -28,7 +33,7 @@ class Plan(NamedTuple):
     shortfall_weights: Floats
     rate_weights: Floats
     waste_penalty: float
-    wishes: Ints
+    candidates: Ints
     """For each row, slots to draw from. The more a slot is worth to the row, the more often it appears."""
 
 
@@ -41,6 +46,8 @@ class Walk(NamedTuple):
     rates: Floats
     waste_mj: Floats
     prices: Floats
+    ranked: Floats
+    """Work space: the chain's rates before and after, in ascending order."""
     chain_rows: Ints
     chain_slots: Ints
     random_state: np.ndarray
@@ -54,13 +61,13 @@ def _random(state: np.ndarray) -> float:
 
 
 @inner_kernel
-def _draw_chain(wishes: Ints, owners: Ints, rows: Ints, slots: Ints, state: np.ndarray) -> int:
+def _draw_chain(candidates: Ints, owners: Ints, rows: Ints, slots: Ints, state: np.ndarray) -> int:
     """Row `rows[n]` takes `slots[n]` from `rows[n + 1]`. Only the last row may repeat, closing a ring."""
-    rows[0] = int(_random(state) * len(wishes))
+    rows[0] = int(_random(state) * len(candidates))
     longest = 1 + int(_random(state) * LONGEST_CHAIN)
     for link in range(longest):
         for _ in range(4):
-            slots[link] = wishes[rows[link], int(_random(state) * wishes.shape[1])]
+            slots[link] = candidates[rows[link], int(_random(state) * candidates.shape[1])]
             if owners[slots[link]] != rows[link]:
                 break
         giver = rows[link + 1] = owners[slots[link]]
@@ -82,19 +89,22 @@ def _transfer(walk: Walk, links: int, undo: int) -> None:
 
 
 @inner_kernel
-def _gain(plan: Plan, rates: Floats, rows: Ints, count: int) -> float:
+def _gain(plan: Plan, walk: Walk, count: int) -> float:
     """How much better the trial is. It never falls when a trial rate rises."""
-    gain, weakest_before, weakest_after = 0.0, math.inf, math.inf
+    gain = 0.0
     for index in range(count):
-        row = rows[index]
-        before, after = rates[0, row], rates[1, row]
+        row = walk.chain_rows[index]
+        before, after = walk.rates[0, row], walk.rates[1, row]
+        if after == INFEASIBLE:
+            return -math.inf
         if plan.goal != LEXIMIN:
             gain += plan.shortfall_weights[row] * (min(after, plan.target) - min(before, plan.target))
             gain += plan.rate_weights[row] * (after - before)
-        elif abs(after - before) > TIE * before:
-            weakest_before, weakest_after = min(weakest_before, before), min(weakest_after, after)
+        else:
+            insert_ranked(walk.ranked[0], index, before, walk.ranked[0])
+            insert_ranked(walk.ranked[1], index, after, walk.ranked[1])
     if plan.goal == LEXIMIN:
-        return 1.0 if weakest_after > weakest_before * (1 + TIE) else -1.0
+        return 1.0 if is_fairer(walk.ranked[1], walk.ranked[0], count) else -1.0
     return gain
 
 
@@ -107,10 +117,10 @@ def _excess_mj(problem: Problem, waste_mj: Floats) -> float:
 
 
 @inner_kernel
-def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gain: float) -> float:
+def _try_chain(problem: Problem, plan: Plan, walk: Walk, space: Workspace, least_gain: float) -> float:
     """Draw a chain and keep it if it gains more than `least_gain`. Returns the work, negative if kept."""
     rows, rates, waste_mj = walk.chain_rows, walk.rates, walk.waste_mj
-    links = _draw_chain(plan.wishes, walk.owners, rows, walk.chain_slots, walk.random_state)
+    links = _draw_chain(plan.candidates, walk.owners, rows, walk.chain_slots, walk.random_state)
     count = links if rows[links] == rows[0] else links + 1
     # Each row's cut is exact here and an upper bound elsewhere, so most chains fail without water-filling.
     for link in range(links):
@@ -118,7 +128,7 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gai
         rates[1, rows[link + 1]] -= walk.slopes[rows[link + 1], walk.chain_slots[link]]
     excess_mj = _excess_mj(problem, waste_mj[0]) if problem.waste_cap_mj < math.inf else 0.0
     work, kept = 1.0, False
-    if links and _gain(plan, rates, rows, count) + plan.waste_penalty * excess_mj > least_gain:
+    if links and _gain(plan, walk, count) + plan.waste_penalty * excess_mj > least_gain:
         _transfer(walk, links, plain_int(0))
         if problem.waste_cap_mj < math.inf:
             for index in range(count):
@@ -126,12 +136,12 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gai
             least_gain += plan.waste_penalty * (_excess_mj(problem, waste_mj[1]) - excess_mj)
             work += len(walk.owners) / 16
         for index in range(count + 1):
-            kept = _gain(plan, rates, rows, count) > least_gain
+            kept = _gain(plan, walk, count) > least_gain
             if not kept or index == count:
                 break
-            rates[1, rows[index]] = fill_row(problem, rows[index], walk.shares[rows[index]], basin)
+            rates[1, rows[index]] = fill_row(problem, rows[index], walk.shares[rows[index]], space)
             for slot in range(len(walk.owners)):
-                walk.prices[index, slot] = basin.price[slot]
+                walk.prices[index, slot] = space.price[slot]
             work += len(walk.owners) / 4
         if not kept:
             _transfer(walk, links, plain_int(1))
@@ -145,7 +155,9 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, basin: Basin, least_gai
 
 
 @kernel
-def anneal(problem: Problem, plan: Plan, walk: Walk, basin: Basin, best_owners: Ints, stop: Flags) -> None:
+def anneal(
+    problem: Problem, plan: Plan, walk: Walk, space: Workspace, best_owners: Ints, stop: Flags
+) -> None:
     """Run one round, and leave the best schedule met that keeps the waste cap in `best_owners`."""
     spent, best_value, temperature, next_cooling = 0.0, -1.0, 0.0, 0.0
     work = -1.0
@@ -161,5 +173,5 @@ def anneal(problem: Problem, plan: Plan, walk: Walk, basin: Basin, best_owners: 
         if spent >= next_cooling and plan.goal != LEXIMIN:
             cooled = (plan.last_temperature / plan.first_temperature) ** (spent / plan.effort)
             temperature, next_cooling = plan.first_temperature * cooled, spent + plan.effort / 100
-        work = _try_chain(problem, plan, walk, basin, temperature * math.log(_random(walk.random_state)))
+        work = _try_chain(problem, plan, walk, space, temperature * math.log(_random(walk.random_state)))
         spent += abs(work)

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehcore.engine.compiled import inner_kernel, kernel
-from ehcore.engine.problem import TIE, Problem
-from ehcore.engine.waterfill import Basin, fill_row, make_basin, row_waste_mj
+from ehcore.engine.compiled import kernel, plain_int
+from ehcore.engine.cuts import cut_row
+from ehcore.engine.leximin import TIE, fairest, insert_ranked, is_fairer
+from ehcore.engine.problem import Problem
+from ehcore.engine.waterfill import INFEASIBLE, Workspace, fill_row, make_workspace, row_waste_mj
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.result import Objective
-from ehcore.solvers.two_transmitters import best_for_two
 
 _MOST_SUBSETS = 70_000
 _MOST_SPLITS = 10_000_000
@@ -39,53 +40,71 @@ def can_enumerate(problem: Problem) -> bool:
 
 
 @kernel
-def _tabulate(problem: Problem, share: Floats, basin: Basin, rates: Floats, waste_mj: Floats) -> None:
+def _tabulate(problem: Problem, share: Floats, space: Workspace, rates: Floats, waste_mj: Floats) -> None:
     for subset in range(rates.shape[1]):
         for slot in range(len(share)):
             share[slot] = (subset >> slot) & 1
         for row in range(len(rates)):
-            rates[row, subset] = fill_row(problem, row, share, basin)
+            rates[row, subset] = fill_row(problem, row, share, space)
             if problem.waste_cap_mj < np.inf:
                 waste_mj[row, subset] = row_waste_mj(problem, row, share)
 
 
 def _tables(problem: Problem) -> tuple[Floats, Floats]:
     rates, waste_mj = np.zeros((2, problem.rows, 2**problem.slots))
-    _tabulate(problem, np.empty(problem.slots), make_basin(problem.slots), rates, waste_mj)
+    _tabulate(problem, np.empty(problem.slots), make_workspace(problem.slots), rates, waste_mj)
     return rates, waste_mj
 
 
-@inner_kernel
-def _merge_if_fairer(ranked: Floats, count: int, rate: float, best: Floats) -> bool:
-    """Put `rate` among `count` ascending rates, and keep the outcome in `best` if it wins by leximin."""
-    taken, fairer = 0, False
-    for rank in range(count + 1):
-        if taken == rank and (taken == count or rate < ranked[taken]):
-            merged = rate
-        else:
-            merged = ranked[taken]
-            taken += 1
-        if not fairer and merged < best[rank] * (1 - TIE):
-            return False
-        fairer = fairer or merged > best[rank] * (1 + TIE)
-        if fairer:
-            best[rank] = merged
-    return fairer
+@kernel
+def _best_for_two(problem: Problem, is_sum: bool, shares: Floats, space: Workspace, work: Floats) -> int:
+    """The best set of slots for row 1, as bits. A set is skipped if the best one's cuts rate it lower.
+
+    This is the paper's own size, and skipping most of the water-filling makes it twice as quick.
+    """
+    slots = shares.shape[1]
+    first_slopes, second_slopes, ranked, best_ranked = work[0][:slots], work[1][:slots], work[2], work[3]
+    best, best_ranked[0] = 0, -1.0
+    first_constant = second_constant = np.inf
+    for subset in range(1 << slots):
+        first, second = first_constant, second_constant
+        for slot in range(slots):
+            taken = shares[1, slot] = (subset >> slot) & 1
+            shares[0, slot] = 1 - taken
+            first += (1 - taken) * first_slopes[slot]
+            second += taken * second_slopes[slot]
+        if (first + second if is_sum else min(first, second)) < best_ranked[0] * (1 - 1e-7):
+            continue
+        first = fill_row(problem, plain_int(0), shares[0], space)
+        second = fill_row(problem, plain_int(1), shares[1], space)
+        ranked[0], ranked[1] = (first + second, 0.0) if is_sum else (min(first, second), max(first, second))
+        if is_fairer(ranked, best_ranked, plain_int(2)):
+            best, best_ranked[0], best_ranked[1] = subset, ranked[0], ranked[1]
+            second_constant = cut_row(problem, plain_int(1), space.price, second_slopes)
+            fill_row(problem, plain_int(0), shares[0], space)
+            first_constant = cut_row(problem, plain_int(0), space.price, first_slopes)
+    return best
 
 
 @kernel
-def _combine(rates: Floats, leximin: bool, best: Floats, choices: Ints) -> None:
+def _combine(rates: Floats, leximin: bool, best: Floats, choices: Ints, merged: Floats) -> None:
     """For each set of slots, the best way to split it among the first rows: a total, or ascending rates."""
     rows, everything = len(rates), rates.shape[1] - 1
     for row in range(rows):
         before = best[(row + 1) % 2]
         after = best[row % 2]
         for slots in range(everything if row == rows - 1 else 0, everything + 1):
-            after[slots, 0] = -1.0
+            after[slots, 0], choices[row, slots] = INFEASIBLE, slots
             own = slots
             while True:
                 if leximin:
-                    improved = _merge_if_fairer(before[slots ^ own], row, rates[row, own], after[slots])
+                    weakest = min(rates[row, own], before[slots ^ own, 0]) if row else rates[row, own]
+                    improved = weakest >= max(after[slots, 0] * (1 - TIE), 0.0)
+                    if improved:
+                        insert_ranked(before[slots ^ own], row, rates[row, own], merged)
+                        improved = is_fairer(merged, after[slots], row + 1)
+                    for rank in range((row + 1) * improved):
+                        after[slots, rank] = merged[rank]
                 else:
                     total = rates[row, own] + (before[slots ^ own, 0] if row else 0.0)
                     improved = total > after[slots, 0]
@@ -98,7 +117,7 @@ def _combine(rates: Floats, leximin: bool, best: Floats, choices: Ints) -> None:
 
 
 def list_all_schedules(problem: Problem) -> AllSchedules:
-    """Rates of the transmitters under every schedule. Waste is 0 unless the problem caps it."""
+    """Rates of the transmitters under every feasible schedule. Waste is 0 unless the problem caps it."""
     rates, waste_mj = _tables(problem)
     rows = np.arange(problem.rows)
     subsets = np.zeros((1, problem.rows), np.int64)
@@ -106,6 +125,7 @@ def list_all_schedules(problem: Problem) -> AllSchedules:
         subsets = (subsets[:, None] + (np.eye(problem.rows, dtype=np.int64) << slot)).reshape(
             -1, problem.rows
         )
+    subsets = subsets[rates[rows, subsets].min(axis=1) >= 0]
     return AllSchedules(
         subsets, rates[rows, subsets][:, : problem.transmitters], waste_mj[rows, subsets].sum(axis=1)
     )
@@ -120,11 +140,14 @@ def best_by_enumeration(problem: Problem, objective: Objective) -> Ints:
     if problem.waste_cap_mj < np.inf:
         return owners_of(_best_within_cap(problem, objective), problem.slots)
     if problem.rows == problem.transmitters == 2:
-        return best_for_two(problem, objective)
+        shares, work = np.zeros((2, problem.slots)), np.zeros((4, max(problem.slots, 2)))
+        subset = _best_for_two(problem, objective == "sum", shares, make_workspace(problem.slots), work)
+        return (subset >> np.arange(problem.slots)) & 1
     rates, _ = _tables(problem)
     leximin = objective == "min"
     choices = np.empty(rates.shape, np.int64)
-    _combine(rates, leximin, np.empty((2, rates.shape[1], problem.rows if leximin else 1)), choices)
+    best = np.empty((2, rates.shape[1], problem.rows if leximin else 1))
+    _combine(rates, leximin, best, choices, np.empty(problem.rows))
     subsets, unowned = np.empty(problem.rows, np.int64), rates.shape[1] - 1
     for row in reversed(range(problem.rows)):
         subsets[row] = choices[row, unowned]
@@ -136,6 +159,4 @@ def _best_within_cap(problem: Problem, objective: Objective) -> Ints:
     subsets, rates, waste_mj = list_all_schedules(problem)
     kept = np.flatnonzero(waste_mj <= max(problem.waste_cap_mj, waste_mj.min()))
     criteria = rates.sum(axis=1, keepdims=True) if objective == "sum" else np.sort(rates, axis=1)
-    for criterion in criteria.T:
-        kept = kept[criterion[kept] >= criterion[kept].max() * (1 - TIE)]
-    return subsets[kept[0]]
+    return subsets[kept[fairest(criteria[kept])]]

@@ -7,12 +7,15 @@ from pyscipopt import SCIP_EVENTTYPE, Expr, Model, log, quicksum
 
 from ehcore.engine.run import Run
 from ehcore.solvers.scip import FULL_SCALE, ScheduleModel
-from ehcore.solvers.search import break_ties
+from ehcore.solvers.search import Search, break_ties
 from ehcore.solvers.start import serve_most_transmitters, start
 
 # Below this signal-to-noise ratio, x − x²/2 + x³/3 bounds log(1 + x) within 1e-9, and SCIP's own
 # logarithm would be lost in its tolerances.
 _FAINT_SNR = 1e-3
+# Above this, log(1 + x) spans too many decades for SCIP, which then cuts off the optimum now and then. The
+# form used instead is the same for whole slots, and keeps the argument near 1.
+_STRONG_SNR = 1e3
 _NOTHING_FOUND = "SCIP found no schedule in time, so this is a simple stand-in."
 
 
@@ -27,7 +30,7 @@ def solve_minlp(run: Run) -> None:
     model = ScheduleModel(run.problem)
     scale = FULL_SCALE / max(run.value, run.bound / 1000)
     rates = [_add_rate(model, row, scale) for row in range(run.problem.transmitters)]
-    model.add_waste_cap()
+    model.add_feasibility()
     scip = model.scip
     if run.objective == "sum":
         scip.setObjective(quicksum(rates), "maximize")
@@ -50,14 +53,22 @@ def solve_minlp(run: Run) -> None:
     if status in ("optimal", "gaplimit", "timelimit", "userinterrupt"):
         hand_in(scip, None)
         bound = math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound() / scale
-    if bound >= run.value * (1 - 1e-7):
-        run.tighten(bound)
+    _challenge(run, bound)
+    run.tighten(bound, "SCIP's branch and bound")
     if run.proven:
         break_ties(run)
     elif status not in ("timelimit", "userinterrupt"):
-        run.note(
-            "SCIP ended without a proof that survives rounding, so the gap is open. Try the method auto."
-        )
+        run.note("SCIP ended without a proof that survives rounding, so the gap is open.")
+
+
+def _challenge(run: Run, bound: float) -> None:
+    """Search apart from SCIP. The find is used only if it beats SCIP's bound, which it then refutes."""
+    rival = run.apart()
+    rival.offer(run.best_owners)
+    rival.tighten(run.bound, "each slot's peak rate")
+    Search(rival).next_round()
+    if rival.value > bound:
+        run.offer(rival.best_owners)
 
 
 def _add_rate(model: ScheduleModel, row: int, scale: float) -> Expr:
@@ -68,12 +79,18 @@ def _add_rate(model: ScheduleModel, row: int, scale: float) -> Expr:
     peak_rates, earnings = scale * problem.peak_rates[row], []
     for slot in np.flatnonzero(problem.live[row]):
         earning, snr, spend = scip.addVar(ub=peak_rates[slot]), float(snr_per_unit[slot]), spends[slot]
+        takes, peak_snr = (
+            model.takes[row][slot],
+            problem.max_spend_mj[row, slot] / problem.floor_mj[row, slot],
+        )
         # At a high SNR, a w that is 0 only within tolerance would otherwise still earn a real rate.
-        scip.addCons(earning <= float(peak_rates[slot]) * model.takes[row][slot])
-        if problem.ceiling_mj[row, slot] < _FAINT_SNR * problem.floor_mj[row, slot]:
-            series = spend - snr / 2 * spend**2 + snr**2 / 3 * spend**3
-            scip.addCons(earning <= scale * snr * series)
+        scip.addCons(earning <= float(peak_rates[slot]) * takes)
+        if peak_snr < _FAINT_SNR:
+            nats = snr * (spend - snr / 2 * spend**2 + snr**2 / 3 * spend**3)
+        elif snr < _STRONG_SNR:
+            nats = log(1 + snr * spend)
         else:
-            scip.addCons(earning <= scale * log(1 + snr * spend))
+            nats = math.log(snr) * takes + log(spend + takes / snr + 1 - takes)
+        scip.addCons(earning <= float(scale * problem.weights[row]) * nats)
         earnings.append(earning)
     return quicksum(earnings)

@@ -14,6 +14,7 @@ from ehcore.engine.run import Run
 from ehcore.engine.waterfill import Filling, water_fill
 from ehcore.model.arrays import Floats, Ints
 
+_SOURCE = "the time-sharing relaxation"
 _SHARE_STEP = 2.0**-24
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -36,25 +37,29 @@ class Certificate:
     def regrets(self) -> Floats:
         return self.bids.max(axis=0) - self.bids
 
+    def regret_of(self, shares: Floats) -> float:
+        return float(self.bids.max(axis=0).sum() - np.vdot(shares, np.maximum(self.bids, -1e200)))
+
 
 class Relaxation:
     def __init__(self, run: Run) -> None:
         self._run = run
         problem = self._problem = run.problem
         self._passes, self._heat = 0, 1.0
-        self._waste_room_mj = problem.waste_cap_mj - problem.unavoidable_waste_mj
-        self.shares = _rounded(np.full(problem.floor_mj.shape, 1 / problem.rows))
+        self._waste_room_mj = problem.waste_cap_mj - problem.unavoidable_waste_mj.sum()
+        self._missed_mj, self._bars = problem.missed_mj, np.where(problem.allowed, 0.0, -np.inf)
+        self.shares = _rounded(problem.allowed / problem.allowed.sum(axis=0))
         filling = water_fill(problem, self.shares)
         self._mean = cuts_at(problem, filling.prices)
         self._weights, self._waste_price = np.ones(problem.rows), 0.0
         if run.objective == "min":
-            rates = np.maximum(filling.rates[: problem.transmitters], 1e-200)
+            rates = np.maximum(self._mean.at(self.shares)[: problem.transmitters], 1e-200)
             self._weights = np.zeros(problem.rows)
             self._weights[: problem.transmitters] = rates.min() / rates / (rates.min() / rates).sum()
-        self.stake = self._stake(filling)
+        self.slot_scale = self._slot_scale(filling)
         """The worth of the energy spent in a typical slot: the scale on which bids move."""
         self.best = self._certificate(self._mean)
-        run.tighten(self.best.bound)
+        run.tighten(self.best.bound, _SOURCE)
 
     def offer_schedule(self) -> Ints:
         """Round the shares in two ways, and return the better. The largest share can starve a row whose
@@ -68,15 +73,15 @@ class Relaxation:
             if self._run.finished:
                 return
             self._pass()
-            self._run.tighten(self.best.bound)
+            self._run.tighten(self.best.bound, _SOURCE)
             # A large problem may run out of time here, so it hands in a schedule now and then.
-            if self._problem.floor_mj.size > 10_000 and self._passes % 8 == 1:
+            if self._problem.cells > 10_000 and self._passes % 8 == 1:
                 self.offer_schedule()
 
     def _pass(self) -> None:
         self._passes += 1
         freshness = 2 / (self._passes + 2)
-        temperature = self._heat * self.stake * freshness
+        temperature = self._heat * self.slot_scale * freshness
         certificate = self._certificate(self._mean)
         shares = _softmax(certificate.regrets, temperature)
         if self._rebalance(shares, temperature, freshness):
@@ -88,16 +93,16 @@ class Relaxation:
         fresh = self._certificate(cuts)
         self.best = min(self.best, certificate, fresh, key=lambda proof: proof.bound)
         # Shares that look much worse under their own cuts than under the mean are oscillating.
-        oscillating = (shares * fresh.regrets).sum() > 3 * (shares * certificate.regrets).sum()
+        oscillating = fresh.regret_of(shares) > 3 * certificate.regret_of(shares)
         self._heat = min(max(self._heat * (1.03 if oscillating else 0.98), 0.3), 30.0)
         self._mean = Cuts(*(old + freshness * (new - old) for old, new in zip(self._mean, cuts, strict=True)))
-        self.stake += freshness * (self._stake(filling) - self.stake)
+        self.slot_scale += freshness * (self._slot_scale(filling) - self.slot_scale)
 
     def _certificate(self, cuts: Cuts) -> Certificate:
-        bids = self._weights[:, None] * cuts.slopes
+        bids = self._weights[:, None] * cuts.slopes + self._bars
         allowance = 0.0
         if self._waste_price > 0:
-            bids -= self._waste_price * self._problem.harvest_mj
+            bids -= self._waste_price * self._missed_mj
             allowance = self._waste_price * self._waste_room_mj
         bound = self._weights @ cuts.constants + allowance + bids.max(axis=0).sum()
         return Certificate(cuts, self._weights, self._waste_price, allowance, bids, float(bound))
@@ -115,23 +120,27 @@ class Relaxation:
             weights = self._weights * np.exp(step)
             self._weights = weights / weights.sum()
         if problem.waste_cap_mj < np.inf:
-            missed_mj = (shares * problem.harvest_mj).sum(axis=0)
+            missed_mj = (shares * self._missed_mj).sum(axis=0)
             excess_mj = missed_mj.sum() - self._waste_room_mj
-            response = (shares * (problem.harvest_mj - missed_mj) ** 2).sum() / temperature
+            response = (shares * (self._missed_mj - missed_mj) ** 2).sum() / temperature
             reach = (temperature / max(problem.harvest_mj.mean(), 1e-300)) + freshness * self._waste_price
             step = excess_mj / max(response, abs(excess_mj) / reach + 1e-300)
             self._waste_price = max(self._waste_price + step, 0.0)
         return self._run.objective == "min" or problem.waste_cap_mj < np.inf
 
-    def _stake(self, filling: Filling) -> float:
+    def _slot_scale(self, filling: Filling) -> float:
         """A geometric mean: at a low signal-to-noise ratio a few slots are worth far more than the rest."""
         worth = self._weights @ (filling.prices[:, :-1] * filling.spend_mj)
         typical = float(np.exp(np.log(np.maximum(worth, 1e-3 * worth.mean() + 1e-300)).mean()))
-        return max(typical, 0.02 * float(self._weights @ filling.rates) / self._problem.slots, 1e-250)
+        return max(
+            typical,
+            0.02 * float(self._weights @ np.maximum(filling.rates, 0.0)) / self._problem.slots,
+            1e-250,
+        )
 
 
 def _softmax(regrets: Floats, temperature: float) -> Floats:
-    odds = np.exp(-np.minimum(regrets / temperature, 30.0))
+    odds = np.exp(-np.minimum(regrets / temperature, 30.0)) * (regrets < np.inf)
     return odds / odds.sum(axis=0)
 
 

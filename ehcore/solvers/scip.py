@@ -1,14 +1,15 @@
 """What every SCIP model here shares: the assignment, the energy flow, and a solve that can be stopped."""
 
+import contextlib
 import math
 from collections.abc import Iterable
 
 import numpy as np
-from pyscipopt import Expr, Model, Variable, quicksum
+from pyscipopt import SCIP_STAGE, Expr, Model, Variable, quicksum
 
-from ehcore.engine.problem import Problem
+from ehcore.engine.problem import ROUNDING, Problem
 from ehcore.engine.run import Run
-from ehcore.model.arrays import Floats, Ints
+from ehcore.model.arrays import Flags, Floats, Ints
 
 FULL_SCALE = 100.0
 """What a good objective value is scaled to, so that SCIP's absolute tolerance of 1e-6 cannot hide a gap."""
@@ -30,7 +31,7 @@ class ScheduleModel:
         # Ipopt, which only SCIP's heuristics call, can crash the process when two threads solve at once.
         model.setParam("nlp/disable", True)
         model.setParam("numerics/feastol", 1e-7)
-        self.takes = [[model.addVar(vtype="B") for _ in range(problem.slots)] for _ in range(problem.rows)]
+        self.takes = [[model.addVar(vtype="B", ub=may) for may in row] for row in problem.allowed.tolist()]
         for claimants in zip(*self.takes, strict=True):
             model.addCons(quicksum(claimants) == 1)
         self._overflows: dict[int, Expr] = {}
@@ -38,33 +39,39 @@ class ScheduleModel:
     def add_energy_flow(self, row: int) -> list[Variable]:
         """Add a row's battery. Returns what it spends in each slot, in its `energy_units_mj`."""
         model, problem, unit_mj = self.scip, self.problem, self.problem.energy_units_mj[row]
-        ceilings, harvests = problem.ceiling_mj[row] / unit_mj, problem.harvest_mj[row] / unit_mj
-        charge, spends, overflows = float(ceilings[0]), [], []
+        most, harvests = problem.max_charge_mj[row] / unit_mj, problem.harvest_mj[row] / unit_mj
+        lids, circuit = np.maximum(problem.max_spend_mj[row], 0) / unit_mj, problem.circuit_mj[row] / unit_mj
+        charge, spends, overflows = float(most[0]), [], []
         for slot, takes in enumerate(self.takes[row]):
-            spend, left = model.addVar(ub=ceilings[slot]), model.addVar()
-            model.addCons(spend <= float(ceilings[slot]) * takes)
-            model.addCons(spend + left == charge)
-            charge = left + float(harvests[slot]) * (1 - takes)
-            if ceilings[slot + 1] < (ceilings[slot] + harvests[slot]) * (1 - 1e-12):
+            spend, left = model.addVar(ub=lids[slot]), model.addVar()
+            model.addCons(spend <= float(lids[slot]) * takes)
+            model.addCons(spend + float(min(circuit, most[slot])) * takes + left == charge)
+            charge = left + float(harvests[slot]) * (1 - problem.missed_share * takes)
+            if most[slot + 1] < (most[slot] + harvests[slot]) * (1 - ROUNDING):
                 overflows.append(model.addVar())
                 charge = charge - overflows[-1]
-                model.addCons(charge <= ceilings[slot + 1])
+                model.addCons(charge <= most[slot + 1])
             spends.append(spend)
         self._overflows[row] = float(unit_mj) * quicksum(overflows)
         return spends
 
     def waste_mj(self) -> Expr:
         problem = self.problem
-        for row in np.flatnonzero(np.isfinite(problem.capacity_mj)).tolist():
-            if row not in self._overflows:
-                self.add_energy_flow(row)
-        missed_mj = quicksum(map(weighted_sum, problem.harvest_mj, self.takes))
-        return missed_mj + quicksum(self._overflows.values()) + problem.unavoidable_waste_mj
+        self._add_flows(np.isfinite(problem.capacity_mj))
+        missed_mj = quicksum(map(weighted_sum, problem.missed_mj, self.takes))
+        return missed_mj + quicksum(self._overflows.values()) + problem.unavoidable_waste_mj.sum()
 
-    def add_waste_cap(self) -> None:
+    def add_feasibility(self) -> None:
+        """The rules that a schedule can break whatever its powers: paying for circuits, and the waste cap."""
+        self._add_flows(self.problem.circuit_mj > 0)
         if self.problem.waste_cap_mj < math.inf:
             unit_mj = float(self.problem.energy_units_mj.max())
             self.scip.addCons(self.waste_mj() / unit_mj <= self.problem.waste_cap_mj / unit_mj)
+
+    def _add_flows(self, rows: Flags) -> None:
+        for row in np.flatnonzero(rows).tolist():
+            if row not in self._overflows:
+                self.add_energy_flow(row)
 
     def forbid(self, owners: Ints) -> None:
         chosen = quicksum(self.takes[row][slot] for slot, row in enumerate(owners))
@@ -73,7 +80,7 @@ class ScheduleModel:
     def optimise(self, run: Run, spare_s: float = 0.0) -> str:
         """Solve without the GIL, until `spare_s` before the run stops. Returns SCIP's status, or "failed"."""
         self.scip.setParam("limits/time", min(max(run.seconds_left - spare_s, 0.0), 1e20))
-        run.interrupt = self.scip.interruptSolve
+        run.interrupt = self._interrupt
         try:
             self.scip.optimizeNogil()
         except Exception:  # PySCIPOpt raises nothing more specific.
@@ -81,6 +88,12 @@ class ScheduleModel:
         finally:
             run.interrupt = None
         return self.scip.getStatus()
+
+    def _interrupt(self) -> None:
+        # SCIP refuses, with a line on stderr, while it sets up the solve. The supervisor asks again.
+        if self.scip.getStage() != SCIP_STAGE.INITSOLVE:
+            with contextlib.suppress(Exception):
+                self.scip.interruptSolve()
 
     def owners_in(self, solution: object) -> Ints:
         shares = [[self.scip.getSolVal(solution, takes) for takes in row] for row in self.takes]

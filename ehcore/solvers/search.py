@@ -6,7 +6,7 @@ import numpy as np
 
 from ehcore.engine.cuts import cuts_at
 from ehcore.engine.run import Run
-from ehcore.engine.waterfill import make_basin, water_fill
+from ehcore.engine.waterfill import make_workspace, repaired, water_fill
 from ehcore.model.arrays import Floats, Ints
 from ehcore.solvers.annealing import LEXIMIN, LONGEST_CHAIN, MIN, SUM, Plan, Walk, anneal
 from ehcore.solvers.relaxation import Relaxation
@@ -14,7 +14,7 @@ from ehcore.solvers.relaxation import Relaxation
 
 class _Style(NamedTuple):
     heat: float
-    """The first temperature, as a share of the relaxation's stake. The last is a tenth of it."""
+    """The first temperature, as a share of the relaxation's slot_scale. The last is a tenth of it."""
     reach: float
     """For max-min: how far the target lies from the best value towards the bound."""
     greed: float
@@ -30,7 +30,7 @@ _COOL, _MILD, _MODEST, _HOT = (
 )
 _FEW_SLOTS_EACH = 12
 _FIRST_PASSES = 60
-_WISH_SPREAD = 0.3
+_CANDIDATE_SPREAD = 0.3
 _FORBIDDING_PENALTY = 1e100
 
 
@@ -40,13 +40,13 @@ class Search:
     def __init__(self, run: Run) -> None:
         self._run, self._rounds = run, 0
         self.relaxation = Relaxation(run)
-        self.effort = 1e4 + 25.0 * run.problem.floor_mj.size
+        self.effort = 1e4 + 25.0 * run.problem.cells
 
     def next_round(self) -> None:
         run, value_before = self._run, self._run.value
         self.effort *= 2
         # About a third of the round goes to the bound, until more passes stop paying.
-        passes = self.effort / (run.problem.floor_mj.size + 1000) / 2
+        passes = self.effort / (run.problem.cells + 1000) / 2
         self.relaxation.improve(int(min(passes, 1000)) if self._rounds else _FIRST_PASSES)
         if not run.finished:
             _anneal_once(run, self.relaxation, self.effort, self._rounds)
@@ -58,7 +58,7 @@ class Search:
 
 def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: int) -> None:
     """The first round starts from the rounded relaxation, and later ones from the best schedule."""
-    problem, guide, stake = run.problem, relaxation.best, relaxation.stake
+    problem, guide, slot_scale = run.problem, relaxation.best, relaxation.slot_scale
     styles = (_MODEST, _HOT) if problem.slots <= _FEW_SLOTS_EACH * problem.rows else (_COOL, _HOT, _MILD)
     style = styles[round_number % len(styles)]
     rounded = relaxation.offer_schedule()
@@ -69,13 +69,13 @@ def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: 
     plan = Plan(
         goal=SUM if run.objective == "sum" else MIN,
         effort=float(effort),
-        first_temperature=style.heat * stake,
-        last_temperature=style.heat * stake / 10,
+        first_temperature=style.heat * slot_scale,
+        last_temperature=style.heat * slot_scale / 10,
         target=run.value + style.reach * (run.bound - run.value),
         shortfall_weights=shortfall_weights,
         rate_weights=guide.weights * (1.0 if run.objective == "sum" else style.greed),
-        waste_penalty=2 * guide.waste_price + stake / max(float(problem.harvest_mj.mean()), 1e-300),
-        wishes=_wishes(np.exp(-np.minimum(guide.regrets / (_WISH_SPREAD * stake), 8))),
+        waste_penalty=2 * guide.waste_price + slot_scale / max(float(problem.harvest_mj.mean()), 1e-300),
+        candidates=_candidates(np.exp(-np.minimum(guide.regrets / (_CANDIDATE_SPREAD * slot_scale), 8))),
     )
     start = run.best_owners if round_number else rounded
     run.offer(_walk_from(run, start, plan, seed=round_number))
@@ -93,11 +93,11 @@ def break_ties(run: Run) -> None:
 
 
 def _tie_effort(run: Run) -> float:
-    cells = run.problem.floor_mj.size
+    cells = run.problem.cells
     return min(300.0 * cells, 1e5 + 30.0 * cells)
 
 
-def _wishes(odds: Floats) -> Ints:
+def _candidates(odds: Floats) -> Ints:
     """Evenly spaced quantiles of each row's odds."""
     quantiles = np.linspace(0, 1, 4 * odds.shape[1] + 1024, endpoint=False)
     return np.array([np.searchsorted(row, quantiles * row[-1]) for row in odds.cumsum(axis=1)], np.int64)
@@ -105,6 +105,7 @@ def _wishes(odds: Floats) -> Ints:
 
 def _walk_from(run: Run, start: Ints, plan: Plan, seed: int) -> Ints:
     problem = run.problem
+    start = repaired(problem, start)
     shares = problem.shares_of(start)
     filling = water_fill(problem, shares)
     walk = Walk(
@@ -114,10 +115,11 @@ def _walk_from(run: Run, start: Ints, plan: Plan, seed: int) -> Ints:
         rates=np.tile(filling.rates, (2, 1)),
         waste_mj=np.tile(filling.waste_mj, (2, 1)),
         prices=np.zeros((LONGEST_CHAIN + 1, problem.slots + 1)),
+        ranked=np.zeros((2, LONGEST_CHAIN + 1)),
         chain_rows=np.zeros(LONGEST_CHAIN + 1, np.int64),
         chain_slots=np.zeros(LONGEST_CHAIN, np.int64),
         random_state=np.random.SeedSequence(seed).generate_state(1, np.uint64),
     )
     best_owners = start.astype(np.int64)
-    anneal(problem, plan, walk, make_basin(problem.slots), best_owners, run.stop_flag)
+    anneal(problem, plan, walk, make_workspace(problem.slots), best_owners, run.stop_flag)
     return best_owners

@@ -88,7 +88,7 @@ def test_a_failing_scip_makes_no_claim(method, monkeypatch):
     result = ehcore.solve(SMALL, "sum", method, None)
     assert result.status != "optimal"
     assert result.bound >= optimum(SMALL, "sum")
-    assert "Try the method auto" in result.notes[-1]
+    assert result.notes[-1].startswith("SCIP")
 
 
 @pytest.mark.parametrize(

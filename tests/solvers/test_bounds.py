@@ -11,8 +11,8 @@ from ehcore.engine.cuts import cuts_at
 from ehcore.engine.problem import bits_per_nat, make_problem
 from ehcore.engine.run import Run
 from ehcore.engine.waterfill import water_fill
+from ehcore.solvers.lagrangian.decomposition import Decomposition
 from ehcore.solvers.relaxation import Relaxation
-from ehcore.solvers.slot_pricing.prover import Prover
 from ehcore.solvers.start import serve_most_transmitters, start
 
 SLACK = 1 - 1e-9
@@ -48,10 +48,10 @@ def test_every_bound_on_the_way_holds_even_with_no_search(seed, objective):
     for _ in range(10):
         relaxation.improve(1)
         assert relaxation.best.bound >= least
-    prover = Prover(run, relaxation)
+    decomposition = Decomposition(run, relaxation)
     for _ in range(6):
         if not run.finished:
-            prover.attempt(1e4)
+            decomposition.attempt(1e4)
         assert run.bound >= least
 
 

@@ -11,7 +11,7 @@ from oracle import awkward_scenario, every_schedule, feasible_rates, optimum
 from scenarios import generated
 
 import ehcore
-from ehcore.solvers import auto
+from ehcore.solvers import driver
 
 DATA = Path(__file__).parents[1] / "data"
 # Enumerated and confirmed by a MINLP solver, outside this project's code.
@@ -21,7 +21,7 @@ OBJECTIVES = ("sum", "min")
 
 @pytest.fixture
 def without_enumeration(monkeypatch):
-    monkeypatch.setattr(auto, "can_enumerate", lambda problem: False)
+    monkeypatch.setattr(driver, "can_enumerate", lambda problem: False)
 
 
 def assert_proves(scenario, objective, method, expected):
@@ -49,7 +49,19 @@ def test_every_route_meets_brute_force(seed, monkeypatch):
         assert_proves(scenario, objective, "auto", expected)
         assert_proves(scenario, objective, "gbd", expected)
         with monkeypatch.context() as patch:
-            patch.setattr(auto, "can_enumerate", lambda problem: False)
+            patch.setattr(driver, "can_enumerate", lambda problem: False)
+            assert_proves(scenario, objective, "auto", expected)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_every_method_meets_brute_force_with_any_radio_at_any_noise(seed, monkeypatch):
+    scenario = awkward_scenario(seed, radios=True)
+    for objective in OBJECTIVES:
+        expected = optimum(scenario, objective)
+        for method in ("auto", "gbd", "minlp"):
+            assert_proves(scenario, objective, method, expected)
+        with monkeypatch.context() as patch:
+            patch.setattr(driver, "can_enumerate", lambda problem: False)
             assert_proves(scenario, objective, "auto", expected)
 
 

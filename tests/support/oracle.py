@@ -13,8 +13,19 @@ import numpy as np
 import ehcore
 
 
+def _energy(scenario, row, owned):
+    """The starting charge, what each slot keeps of its arrival, a slot's circuit energy, and its peak."""
+    tau = scenario.slot_s
+    charge = scenario.initial_energy_mj[row] - scenario.pilot_mw * tau / scenario.transmitters
+    kept = scenario.harvest_mj[row] * (1 if scenario.harvest_while_transmitting else 1 - np.asarray(owned))
+    return charge, kept, tau * scenario.circuit_mw[row], tau * scenario.peak_power_mw[row]
+
+
 def row_rate(scenario, row, owned):
-    """One transmitter's best rate in bit/Hz, by pouring its energy as a polymatroid's greedy rule does."""
+    """One transmitter's best rate in bit/Hz, by pouring its energy as a polymatroid's greedy rule does.
+
+    It is −∞ if the transmitter cannot pay for its circuit.
+    """
     tau, capacity = scenario.slot_s, scenario.battery_mj[row]
     amplitude = np.maximum(np.sqrt(scenario.fading_gain[row]) - scenario.epsilon, 0)
     snr = (
@@ -22,27 +33,29 @@ def row_rate(scenario, row, owned):
         * scenario.distance_m[row] ** -scenario.path_loss_exponent
         / 10 ** (scenario.noise_dbm / 10)
     )
-    slots = [slot for slot in range(scenario.slots) if owned[slot] and snr[slot] > 0]
-    floors = {slot: tau / snr[slot] for slot in slots}
-    charge = scenario.initial_energy_mj[row] - scenario.pilot_mw * tau / scenario.transmitters
-    arrivals = scenario.harvest_mj[row] * (1 - np.asarray(owned))
+    charge, kept, circuit, peak = _energy(scenario, row, owned)
+    slots = [slot for slot in range(scenario.slots) if owned[slot]]
+    floors = {slot: tau / snr[slot] for slot in slots if snr[slot] > 0}
     # What slots a..b can spend together: the most in the battery at a, plus what can be kept from then on.
-    limits = {}
+    limits = [((slot,), peak) for slot in floors if peak < math.inf]
     for index, first in enumerate(slots):
-        total, previous = min(charge + arrivals[:first].sum(), capacity), first
+        total, previous = min(charge + kept[:first].sum(), capacity), first
         for end, last in enumerate(slots[index:], index + 1):
-            total += min(arrivals[previous:last].sum(), capacity)
-            limits[tuple(slots[index:end])], previous = max(total, 0.0), last
+            total += min(kept[previous:last].sum(), capacity) - circuit
+            if total < -1e-12 * circuit:
+                return -math.inf
+            limits.append((slots[index:end], max(total, 0.0)))
+            previous = last
     spent = {}
-    while len(spent) < len(slots):
+    while len(spent) < len(floors):
         # Raise one water level over the open slots until some run of slots is full, then close that run.
         options = []
-        for run, limit in limits.items():
-            if open_slots := [slot for slot in run if slot not in spent]:
+        for run, limit in limits:
+            if open_slots := [slot for slot in run if slot in floors and slot not in spent]:
                 room = max(limit - sum(spent.get(slot, 0.0) for slot in run), 0.0)
                 options.append(_pour(room, {slot: floors[slot] for slot in open_slots}))
         spent.update(min(options, key=lambda option: option[0])[1])
-    return tau * sum(math.log1p(spent[slot] / floors[slot]) for slot in slots) / math.log(2)
+    return tau * sum(math.log1p(spent[slot] / floor) for slot, floor in floors.items()) / math.log(2)
 
 
 def _pour(energy, floors):
@@ -53,17 +66,18 @@ def _pour(energy, floors):
 
 
 def row_waste(scenario, row, owned):
-    charge = scenario.initial_energy_mj[row] - scenario.pilot_mw * scenario.slot_s / scenario.transmitters
-    waste = 0.0
-    for transmits, arriving in zip(owned, scenario.harvest_mj[row], strict=True):
-        stored = 0.0 if transmits else min(charge + arriving, scenario.battery_mj[row])
-        waste += arriving if transmits else charge + arriving - stored
-        charge = stored
+    """What arrives, less the most that can be drawn or left at the end."""
+    charge, kept, circuit, peak = _energy(scenario, row, owned)
+    waste = (scenario.harvest_mj[row] - kept).sum()
+    for transmits, arriving in zip(owned, kept, strict=True):
+        charge = max(charge - circuit - peak, 0.0) if transmits else charge
+        waste += max(charge + arriving - scenario.battery_mj[row], 0.0)
+        charge = min(charge + arriving, scenario.battery_mj[row])
     return waste
 
 
 def every_schedule(scenario):
-    """(owners, rates, waste) of every schedule. An idle slot's owner is K."""
+    """(owners, rates, waste) of every schedule whose circuits are paid for. An idle slot's owner is K."""
 
     @cache
     def score(row, owned):
@@ -74,21 +88,24 @@ def every_schedule(scenario):
         rates, wastes = zip(
             *(score(row, tuple(owner == row for owner in owners)) for row in range(count)), strict=True
         )
-        yield owners, np.array(rates), sum(wastes)
+        if min(rates) >= 0:
+            yield owners, np.array(rates), sum(wastes)
 
 
-def feasible_rates(scenario):
-    cap = math.inf if scenario.max_waste_mj is None else scenario.max_waste_mj
-    return np.array([rates for _, rates, waste in every_schedule(scenario) if waste <= cap])
+def feasible_rates(scenario, barred=None):
+    cap = math.inf if scenario.max_waste_mj is None else scenario.max_waste_mj * (1 + 1e-12)
+    allowed = (each for each in every_schedule(scenario) if not barred or each[0][barred[1]] != barred[0])
+    return np.array([rates for _, rates, waste in allowed if waste <= cap]).reshape(-1, scenario.transmitters)
 
 
-def optimum(scenario, objective):
-    rates = feasible_rates(scenario)
-    return (rates.sum(axis=1) if objective == "sum" else rates.min(axis=1)).max()
+def optimum(scenario, objective, barred=None):
+    """−∞ if no schedule is feasible."""
+    rates, weight = feasible_rates(scenario, barred), scenario.weight
+    return (rates @ weight if objective == "sum" else (rates / weight).min(axis=1)).max(initial=-math.inf)
 
 
-def awkward_scenario(seed, devices=True):
-    """Small, with zero gains, zero energy, K > M, odd units, and device settings, each now and then."""
+def awkward_scenario(seed, devices=True, radios=False):
+    """Small, with zero gains, zero energy, K > M, odd units, and options, each now and then."""
     random = np.random.default_rng(seed)
     count, slots = [(1, 5), (2, 1), (2, 6), (2, 7), (3, 5), (3, 4), (4, 3), (3, 2)][seed % 8]
     unit = 10.0 ** random.choice([0, 0, -6, 4])
@@ -102,8 +119,18 @@ def awkward_scenario(seed, devices=True):
         "slot_s": random.choice([0.01, 1, 1, 60]),
         "epsilon": random.choice([0, 0, 0.4]),
     }
+    if radios:
+        slot_s = settings["slot_s"] = random.choice([0.001, 1, 1, 3600])
+        settings["noise_dbm"] = random.choice([-130, -100, -70, -30, -30, 0, 30])
+        options = {
+            "peak_power_mw": unit / slot_s * random.choice([0.3, 1, 2.5, np.inf], count),
+            "circuit_mw": unit / slot_s * random.choice([0, 0.2, 0.5, 1.5, 2, 30], count),
+            "weight": random.choice([0.01, 0.5, 1, 3], count),
+            "harvest_while_transmitting": True,
+        }
+        settings |= {name: value for name, value in options.items() if random.random() < 0.5}
     if devices:
-        settings["allow_idle"] = random.random() < 0.3
+        settings["allow_idle"] = random.random() < 0.3 or "circuit_mw" in settings
         if random.random() < 0.5:
             settings["battery_mj"] = unit * random.choice([2, 3, 6, np.inf], count)
         if random.random() < 0.3:

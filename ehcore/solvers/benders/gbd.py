@@ -10,7 +10,8 @@ from ehcore.solvers.benders.loop import AddCuts, Benders
 from ehcore.solvers.benders.master import Master
 from ehcore.solvers.benders.paper_cut import paper_cut
 from ehcore.solvers.benders.primal import solve_primal
-from ehcore.solvers.search import Search, break_ties
+from ehcore.solvers.driver import close_gap
+from ehcore.solvers.search import break_ties
 from ehcore.solvers.start import serve_most_transmitters, start
 
 # A cut from the primal's multipliers that misses the true rate by more than this is made again, exactly.
@@ -18,22 +19,8 @@ _LOOSE_CUT = 1e-5
 
 
 def solve_gbd(run: Run) -> None:
-    """Tight cuts, with a warm start. Whenever the master uses up its nodes, the search takes a turn."""
-    start(run)
-    serve_most_transmitters(run)
-    if run.bound > 0:
-        search = Search(run)
-        search.next_round()
-        # The larger the problem, the longer the search stays the better use of time.
-        while not run.finished and search.effort < 30 * (run.problem.floor_mj.size + 30) ** 1.5:
-            search.next_round()
-        if not run.stopped:
-            benders = Benders(run, _tight_cuts(run))
-            benders.close_gap(search)
-            while not run.finished:
-                search.next_round()
-                benders.close_gap(search)
-    break_ties(run)
+    """Tight cuts, and every bound and fixing of the shared driver."""
+    close_gap(run, Benders(run, _tight_cuts(run)))
 
 
 def solve_gbd_cold(run: Run) -> None:
@@ -53,7 +40,7 @@ def _solve_cold(run: Run, add_cuts: AddCuts) -> None:
         serve_most_transmitters(run)
         break_ties(run)
     elif not run.stopped:
-        run.note("SCIP failed on a master problem, so the solve ended early. Try the method auto.")
+        run.note("SCIP failed on a master problem, so the solve ended early.")
 
 
 def _tight_cuts(run: Run) -> AddCuts:
@@ -63,7 +50,7 @@ def _tight_cuts(run: Run) -> AddCuts:
         exact = water_fill(problem, shares)
         prices = exact.prices
         if multipliers := solve_primal(problem, shares, run.seconds_left, max_min=False):
-            duals = multipliers.energy_prices / multipliers.weights[:, None]
+            duals = multipliers.energy_prices * (problem.weights / multipliers.weights)[:, None]
             is_tight = cuts_at(problem, duals).at(shares) <= exact.rates * (1 + _LOOSE_CUT)
             prices = np.where(is_tight[:, None], duals, prices)
         cuts = cuts_at(problem, prices)

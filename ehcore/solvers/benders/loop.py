@@ -1,7 +1,11 @@
-"""Generalized Benders decomposition: the primal gives cuts, and the master the next schedule to try."""
+"""Generalized Benders decomposition: the primal gives cuts, and the master the next schedule to try.
+
+A. M. Geoffrion, "Generalized Benders decomposition", J. Optim. Theory Appl. 10(4), 1972.
+"""
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -24,16 +28,20 @@ _NODES_PER_START = 40
 class Benders:
     def __init__(self, run: Run, add_cuts: AddCuts | None = None) -> None:
         """Without `add_cuts`, water-filling stands in for the primal, and no iteration is recorded."""
-        self._run, self._add_cuts, self._master = run, add_cuts, Master(run)
+        self._run, self._add_cuts = run, add_cuts
         self._tried: set[bytes] = set()
         self._upper_bound = math.inf
+
+    @cached_property
+    def _master(self) -> Master:
+        return Master(self._run)
 
     def close_gap(self, search: Search) -> bool:
         """Work on from what the search knows, about as long as it did. Returns whether that helped."""
         run, guide, gap_before = self._run, search.relaxation.best, self._run.bound - self._run.value
         self._master.add_row_cuts(guide.cuts)
         self._master.rule_out(guide.regrets > guide.bound - run.value * (1 - 1e-9))
-        cells = run.problem.floor_mj.size
+        cells = run.problem.cells
         self.iterate(nodes=search.effort / cells / (1 + cells / 100), use_runners_up=True)
         return run.bound - run.value < 0.9 * gap_before
 
@@ -49,7 +57,7 @@ class Benders:
             self._tried.add(owners.tobytes())
             verdict = Verdict(run.bound, [], 0) if run.finished else self._master.solve(nodes)
             nodes -= verdict.nodes + _NODES_PER_START
-            run.tighten(verdict.bound)
+            run.tighten(verdict.bound, "Benders decomposition")
             if self._add_cuts:
                 self._record(owners, value, cuts, verdict.bound)
             for proposal in verdict.proposals[int(nodes > 0) :] if use_runners_up else ():

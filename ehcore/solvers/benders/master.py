@@ -14,7 +14,8 @@ from ehcore.model.arrays import Flags, Floats, Ints
 from ehcore.solvers.scip import FULL_SCALE, ScheduleModel, weighted_sum
 
 _MOST_PROPOSALS = 12
-_STEEPEST_CUT = 1e10
+# Beyond this, against an objective of FULL_SCALE, SCIP's tolerances could cut off the optimum.
+_STEEPEST_CUT = 1e7
 
 
 class Verdict(NamedTuple):
@@ -28,7 +29,7 @@ class Verdict(NamedTuple):
 class Master:
     def __init__(self, run: Run) -> None:
         self._run, self._model = run, ScheduleModel(run.problem)
-        self._model.add_waste_cap()
+        self._model.add_feasibility()
         scip = self._model.scip
         # On these small, dense models both cost more than they save.
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
@@ -65,7 +66,7 @@ class Master:
 
     def solve(self, node_limit: float) -> Verdict:
         run, scip = self._run, self._model.scip
-        cutoff = run.value * (1 + run.wanted_gap / 2)
+        cutoff = run.cutoff
         scip.setObjlimit(self._scale * cutoff)
         scip.setParam("limits/totalnodes", math.ceil(node_limit) if node_limit < math.inf else -1)
         status = self._model.optimise(run)

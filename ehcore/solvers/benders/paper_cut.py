@@ -17,11 +17,11 @@ def paper_cut(problem: Problem, objective: Objective, multipliers: Multipliers) 
     weights = multipliers.weights[:, None]
     # The sum-rate primal scales each row by its own weight; max-min weights must total 1.
     norm = weights if objective == "sum" else max(weights.sum(), 1e-300)
-    weights, permit_prices = weights / norm, multipliers.permit_prices / norm
+    weights, ownership_prices = weights / norm, multipliers.ownership_prices / norm
     prices = np.maximum.accumulate(multipliers.energy_prices[:, ::-1], axis=1)[:, ::-1] / norm
-    ceiling_mj = problem.ceiling_mj[:, :-1]
-    own_prices = (prices[:, :-1] + permit_prices) / np.maximum(weights, 1e-100)
-    profits = weights * slot_profits(problem.floor_mj, ceiling_mj, own_prices)
+    max_charge_mj = problem.max_charge_mj[:, :-1]
+    own_prices = (prices[:, :-1] + ownership_prices) / np.maximum(weights, 1e-100)
+    profits = weights * [slot_profits(problem, row, own[:, None])[:, 0] for row, own in enumerate(own_prices)]
     harvest_worth = prices[:, 1:] * problem.harvest_mj
-    constants = prices[:, 0] * ceiling_mj[:, 0] + (profits + harvest_worth).sum(axis=1)
-    return Cuts(constants, permit_prices * ceiling_mj - harvest_worth)
+    constants = prices[:, 0] * max_charge_mj[:, 0] + (profits + harvest_worth).sum(axis=1)
+    return Cuts(constants, ownership_prices * max_charge_mj - harvest_worth)

@@ -1,7 +1,6 @@
 """The primal problem (7) in cvxpy: the best powers for a fixed schedule, and the multipliers."""
 
 import threading
-import warnings
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,9 +10,6 @@ import numpy as np
 from ehcore.engine.problem import Problem
 from ehcore.model.arrays import Floats
 
-# Inexact multipliers are harmless here. A standing filter, because `catch_warnings` is not thread-safe.
-warnings.filterwarnings("ignore", "Solution may be inaccurate", module=__name__)
-
 # Compiling for parameters takes memory that grows with the square of their number: 2 GB at 16 × 200.
 _MOST_DPP_CELLS = 200
 # cvxpy keeps global state while it compiles, and programs are shared.
@@ -21,12 +17,12 @@ _CVXPY_LOCK = threading.Lock()
 
 
 class Multipliers(NamedTuple):
-    """In nats per mJ, of an objective that is Σ weights × rates."""
+    """In nats per mJ, of an objective that is Σ weights × rates, with the scenario's own weights left out."""
 
     weights: Floats
     energy_prices: Floats
     """Rows × (M + 1), ending in 0. Each is the sum of the paper's θ from that slot on."""
-    permit_prices: Floats
+    ownership_prices: Floats
     """The paper's λ and γ, on the rows that let a transmitter spend only in its own slots."""
 
 
@@ -35,7 +31,7 @@ class _Program:
     """The primal of one size. All data are parameters (DPP), so a small one is compiled only once."""
 
     def __init__(self, shape: tuple[int, int], transmitters: int, has_capacity: bool, max_min: bool) -> None:
-        self.inflow, self.permit, self.ceiling, self.base, self.gain = (cp.Parameter(shape) for _ in range(5))
+        self.inflow, self.max_spend, self.room, self.base, self.gain = (cp.Parameter(shape) for _ in range(5))
         self.offsets, self.weights = cp.Parameter(shape[0]), cp.Parameter(shape[0])
         spend, left, rates = (
             cp.Variable(shape, nonneg=True),
@@ -46,12 +42,12 @@ class _Program:
         # Carrying the charge as a variable says the same as the paper's running sums, with M terms, not M².
         self.energy_rows = [spend + left <= carried + self.inflow]
         if has_capacity:
-            self.energy_rows.append(spend + left <= self.ceiling)
-        self.permit_rows = spend <= self.permit
+            self.energy_rows.append(spend + left <= self.room)
+        self.ownership_rows = spend <= self.max_spend
         logarithms = cp.log(self.base + cp.multiply(self.gain, spend))
         constraints = [
             *self.energy_rows,
-            self.permit_rows,
+            self.ownership_rows,
             rates <= cp.sum(logarithms, axis=1) + self.offsets,
         ]
         weakest = cp.Variable()
@@ -62,13 +58,20 @@ class _Program:
             self.problem = cp.Problem(cp.Maximize(self.weights @ rates), constraints)
 
     def solve(self, seconds: float) -> bool:
+        """`Problem.solve` in its three steps, because it warns of inexact multipliers, which do no harm."""
+        options, ignore_dpp = {"time_limit": min(seconds, 1e9)}, self.inflow.size > _MOST_DPP_CELLS
         try:
+            data, chain, inverse = self.problem.get_problem_data(
+                cp.CLARABEL, ignore_dpp=ignore_dpp, solver_opts=options
+            )
             # A warm start would make the multipliers depend on what was solved before.
-            options = {"time_limit": min(seconds, 1e9), "warm_start": False}
-            self.problem.solve(cp.CLARABEL, ignore_dpp=self.inflow.size > _MOST_DPP_CELLS, **options)
+            answer = chain.solve_via_data(self.problem, data, warm_start=False, solver_opts=options)
+            solution = chain.invert(answer, inverse)
         except cp.SolverError:
             return False
-        return self.problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+        if solved := solution.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+            self.problem.unpack(solution)
+        return solved
 
 
 def solve_primal(problem: Problem, shares: Floats, seconds: float, *, max_min: bool) -> Multipliers | None:
@@ -78,13 +81,15 @@ def solve_primal(problem: Problem, shares: Floats, seconds: float, *, max_min: b
     """
     has_capacity = bool(np.isfinite(problem.capacity_mj).any())
     unit_mj = problem.energy_units_mj[:, None]
-    ceiling, snr = problem.ceiling_mj[:, :-1] / unit_mj, unit_mj / problem.floor_mj * problem.live
-    harvested = (1 - shares) * problem.harvest_mj / unit_mj
-    weights = 1 / np.maximum(problem.peak_rates.max(axis=1), 1e-6)
+    max_charge, snr = problem.max_charge_mj[:, :-1] / unit_mj, unit_mj / problem.floor_mj * problem.live
+    harvested = (1 - problem.missed_share * shares) * problem.harvest_mj / unit_mj
+    circuit = shares * problem.circuit_mj[:, None] / unit_mj
+    weights = 1 / np.maximum(problem.peak_rates.max(axis=1) / problem.weights, 1e-6)
     with _CVXPY_LOCK:
         program = _Program(shares.shape, problem.transmitters, has_capacity, max_min)
-        program.inflow.value = np.hstack((ceiling[:, :1], harvested[:, :-1]))
-        program.permit.value, program.ceiling.value = shares * ceiling, ceiling
+        program.inflow.value = np.hstack((max_charge[:, :1], harvested[:, :-1])) - circuit
+        program.max_spend.value = shares * np.maximum(problem.max_spend_mj, 0.0) / unit_mj
+        program.room.value = max_charge - circuit
         # log(1 + snr·x), with the argument divided by 1 + snr so that it stays near 1.
         program.base.value, program.gain.value = 1 / (1 + snr), snr / (1 + snr)
         program.offsets.value, program.weights.value = np.log1p(snr).sum(axis=1), weights
@@ -95,7 +100,7 @@ def solve_primal(problem: Problem, shares: Floats, seconds: float, *, max_min: b
                 np.ravel(program.weakest_rows.dual_value), (0, problem.rows - problem.transmitters)
             )
         energy_prices = sum(rows.dual_value for rows in program.energy_rows) / unit_mj
-        parts = weights, np.pad(energy_prices, ((0, 0), (0, 1))), program.permit_rows.dual_value / unit_mj
+        parts = weights, np.pad(energy_prices, ((0, 0), (0, 1))), program.ownership_rows.dual_value / unit_mj
     if not all(np.isfinite(part).all() for part in parts):
         return None
     return Multipliers(*(np.maximum(part, 0.0) for part in parts))

@@ -1,4 +1,4 @@
-"""Choose one listed bundle per row so that together they cover every slot once, as well as possible."""
+"""Set partitioning: choose one listed column per row so that they cover every slot once, at best value."""
 
 import math
 from typing import NamedTuple
@@ -7,13 +7,13 @@ import numpy as np
 
 from ehcore.engine.compiled import inner_kernel, kernel, plain_int
 from ehcore.engine.problem import Problem
-from ehcore.engine.waterfill import Basin, fill_row, make_basin, row_waste_mj
+from ehcore.engine.waterfill import Workspace, fill_row, make_workspace, row_waste_mj
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.slot_pricing.bundles import Bundles, slots_in
+from ehcore.solvers.lagrangian.pricing import Columns, slots_in
 
 
 class Goal(NamedTuple):
-    """Any schedule worth `target` consists of bundles whose regrets total at most `budget`."""
+    """Any schedule worth `target` consists of columns whose reduced costs total at most `budget`."""
 
     is_sum: bool
     target: float
@@ -24,18 +24,18 @@ class Goal(NamedTuple):
 
 
 class _Lists(NamedTuple):
-    """Every list, end to end, each in ascending order of regret."""
+    """Every list, end to end, each in ascending order of reduced cost."""
 
     masks: Ints
     rates: Floats
-    regrets: Floats
+    reduced_costs: Floats
     rows: Ints
     unlisted_row: int
-    """A row with too many bundles to list, which takes whatever is left; or −1."""
+    """A row with too many columns to list, which takes whatever is left; or −1."""
 
 
 class _Stack(NamedTuple):
-    """At each depth: the bundles that still fit, as spans of `pool`, and the choice made."""
+    """At each depth: the columns that still fit, as spans of `pool`, and the choice made."""
 
     pool: np.ndarray
     spans: Ints
@@ -49,7 +49,7 @@ class _Stack(NamedTuple):
 
 @inner_kernel
 def _narrow(lists: _Lists, stack: _Stack, depth: int, slack: float, least_rate: float) -> tuple[bool, int]:
-    """Keep the bundles that fit beside the choice at `depth`. Returns whether all is well, and the work."""
+    """Keep the columns that fit beside the choice at `depth`. Returns whether all is well, and the work."""
     spans, narrowed, free = stack.spans[depth], stack.spans[depth + 1], stack.free[depth + 1]
     end, work, fewest = 0, 0, len(stack.pool)
     for index in range(len(spans)):
@@ -60,22 +60,22 @@ def _narrow(lists: _Lists, stack: _Stack, depth: int, slack: float, least_rate: 
         start = narrowed[index, 0] = narrowed[index, 1] = end
         if index == stack.branch[depth] or spans[index, 0] == spans[index, 1]:
             continue
-        cheapest = lists.regrets[stack.pool[spans[index, 0]]]
+        cheapest = lists.reduced_costs[stack.pool[spans[index, 0]]]
         for position in range(spans[index, 0], spans[index, 1]):
-            bundle, clash = stack.pool[position], 0
+            column, clash = stack.pool[position], 0
             work += 1
-            if lists.regrets[bundle] > cheapest + slack:
+            if lists.reduced_costs[column] > cheapest + slack:
                 break
             for word in range(len(free)):
-                clash |= lists.masks[bundle, word] & ~free[word]
-            if clash == 0 and lists.rates[bundle] >= least_rate:
-                stack.pool[end] = bundle
+                clash |= lists.masks[column, word] & ~free[word]
+            if clash == 0 and lists.rates[column] >= least_rate:
+                stack.pool[end] = column
                 end += 1
                 for word in range(len(free)):
-                    stack.reach[word] |= lists.masks[bundle, word]
+                    stack.reach[word] |= lists.masks[column, word]
         if end == start:
             return False, work
-        slack -= lists.regrets[stack.pool[start]] - cheapest
+        slack -= lists.reduced_costs[stack.pool[start]] - cheapest
         narrowed[index, 1] = end
         if end - start < fewest:
             fewest, stack.branch[depth + 1] = end - start, index
@@ -86,7 +86,7 @@ def _narrow(lists: _Lists, stack: _Stack, depth: int, slack: float, least_rate: 
 
 
 @inner_kernel
-def _value(problem: Problem, lists: _Lists, stack: _Stack, basin: Basin, is_sum: bool) -> float:
+def _value(problem: Problem, lists: _Lists, stack: _Stack, space: Workspace, is_sum: bool) -> float:
     """The objective of a complete choice, or −∞ if it wastes too much."""
     listed = len(lists.rows)
     value, waste_mj = 0.0 if is_sum else math.inf, 0.0
@@ -97,40 +97,42 @@ def _value(problem: Problem, lists: _Lists, stack: _Stack, basin: Basin, is_sum:
             stack.share[slot] = (mask[slot >> 6] >> (slot & 63)) & 1
         waste_mj += row_waste_mj(problem, row, stack.share)
         rate = (
-            lists.rates[stack.chosen[depth]] if depth < listed else fill_row(problem, row, stack.share, basin)
+            lists.rates[stack.chosen[depth]] if depth < listed else fill_row(problem, row, stack.share, space)
         )
+        if rate < 0:
+            return -math.inf
         if row < problem.transmitters:
             value = value + rate if is_sum else min(value, rate)
     return value if waste_mj <= problem.waste_cap_mj else -math.inf
 
 
 @kernel
-def _cover(
-    problem: Problem, goal: Goal, lists: _Lists, stack: _Stack, basin: Basin, best: Ints, stop: Flags
+def _partition(
+    problem: Problem, goal: Goal, lists: _Lists, stack: _Stack, space: Workspace, best: Ints, stop: Flags
 ) -> tuple[bool, float]:
-    """Returns whether the search was complete, and the final target. `best` gets the best find's bundles."""
+    """Returns whether the search was complete, and the final target. `best` gets the best find's columns."""
     target, budget, depth, work = goal.target, goal.budget, plain_int(0), 0
     while depth >= 0 and work < goal.work_limit and not stop[0]:
         spans = stack.spans[depth]
         slack, span = budget - stack.spent[depth], spans[stack.branch[depth]]
         for index in range(len(spans)):
             if spans[index, 0] < spans[index, 1]:
-                slack -= lists.regrets[stack.pool[spans[index, 0]]]
+                slack -= lists.reduced_costs[stack.pool[spans[index, 0]]]
         if span[0] == span[1] or slack < 0:
             depth -= 1
             continue
-        bundle = stack.chosen[depth] = stack.pool[span[0]]
+        column = stack.chosen[depth] = stack.pool[span[0]]
         span[0] += 1
-        stack.spent[depth + 1] = stack.spent[depth] + lists.regrets[bundle]
+        stack.spent[depth + 1] = stack.spent[depth] + lists.reduced_costs[column]
         for word in range(stack.free.shape[1]):
-            stack.free[depth + 1, word] = stack.free[depth, word] & ~lists.masks[bundle, word]
+            stack.free[depth + 1, word] = stack.free[depth, word] & ~lists.masks[column, word]
         fits, scanned = _narrow(lists, stack, depth, slack, 0.0 if goal.is_sum else target)
         work += scanned + 20
         if fits and depth + 1 < len(spans):
             depth += 1
         elif fits:
             work += 10 * len(stack.share)
-            value = _value(problem, lists, stack, basin, goal.is_sum)
+            value = _value(problem, lists, stack, space, goal.is_sum)
             if value >= target:
                 budget -= value * goal.raise_by - target if goal.is_sum else 0.0
                 target = value * goal.raise_by
@@ -139,24 +141,24 @@ def _cover(
     return depth < 0, target
 
 
-def best_cover(
-    problem: Problem, goal: Goal, listed: dict[int, Bundles], best_scores: Floats, stop: Flags
+def best_partition(
+    problem: Problem, goal: Goal, listed: dict[int, Columns], best_scores: Floats, stop: Flags
 ) -> tuple[Ints | None, float | None]:
     """The best schedule found that meets the target, and a value that no schedule reaches, if proven."""
-    sizes = np.array([len(bundles.rates) for bundles in listed.values()], np.int64)
+    sizes = np.array([len(columns.rates) for columns in listed.values()], np.int64)
     if not sizes.all():
         return None, goal.target
     unlisted_row = next((row for row in range(problem.rows) if row not in listed), -1)
-    masks, rates, scores = (np.concatenate(columns) for columns in zip(*listed.values(), strict=True))
+    masks, rates, _, scores = (np.concatenate(columns) for columns in zip(*listed.values(), strict=True))
     rows = np.array(list(listed), np.int64)
     # The row that owns empty slots has no rate to reach.
     rates = np.where(np.repeat(rows, sizes) < problem.transmitters, rates, np.inf)
-    regrets = np.repeat(best_scores[rows], sizes) - scores
-    order = np.lexsort((regrets, np.repeat(np.arange(len(rows)), sizes)))
-    lists = _Lists(masks[order], rates[order], regrets[order], rows, unlisted_row)
+    reduced_costs = np.repeat(best_scores[rows], sizes) - scores
+    order = np.lexsort((reduced_costs, np.repeat(np.arange(len(rows)), sizes)))
+    lists = _Lists(masks[order], rates[order], reduced_costs[order], rows, unlisted_row)
     best = np.full(len(rows), -1, np.int64)
     stack = _first_stack(sizes, problem.slots, masks.shape[1])
-    complete, target = _cover(problem, goal, lists, stack, make_basin(problem.slots), best, stop)
+    complete, target = _partition(problem, goal, lists, stack, make_workspace(problem.slots), best, stop)
     owners = None
     if best[0] >= 0:
         taken = slots_in(lists.masks[best], problem.slots)
