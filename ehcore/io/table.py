@@ -1,20 +1,24 @@
-"""The one table reader: any ordinary CSV, text log or workbook as numbered rows of text."""
+"""The one table reader: any ordinary CSV, text log, JSON file or workbook as numbered rows of text."""
 
 import csv
 import io
 import re
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, compress, islice, starmap
+from operator import itemgetter
 
 import numpy as np
 
 from ehcore.errors import InputError
 from ehcore.io.cells import find_decimal_mark, is_ambiguous, is_number, is_value, name_key, quoted
-from ehcore.io.sources import Source, read_source, to_utf8
-from ehcore.io.workbook import is_workbook, read_sheets
+from ehcore.io.encoding import to_utf8
+from ehcore.io.json_records import json_as_csv
+from ehcore.io.sources import Source, read_source
+from ehcore.io.workbook import UNCOMPUTED, is_workbook, read_sheets
 from ehcore.model.arrays import Ints
 
 # In order of trust: a comma may be a decimal mark, and a space may be part of a cell.
@@ -24,7 +28,11 @@ HEAD_ROWS = 300
 MAX_ROWS = 5_000_000
 MAX_ROW_BYTES = 100_000
 _HEAD_CELLS = 30_000
+_SPREAD_ROWS = 200
 _ROWS_AT_ONCE = 500
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
+_UNCOUNTED = bytes(set(range(256)) - set(b'0123456789"\r\n'))
+_NEXT_LINE = re.compile(rb"[\r\n]([^\r\n]+)")
 
 Row = tuple[int, list[str]]
 """The row's number as the user sees it, and its cells."""
@@ -38,41 +46,70 @@ class Table:
     utf8: bytes = field(repr=False)
     separator: str
     notices: tuple[str, ...] = ()
+    legend: tuple[tuple[str, str], ...] | None = None
+    """For JSON: the names and values that stand beside the records. Row 1 is then the header."""
 
-    def rows(self) -> Iterator[Row]:
-        """Every row that is not blank."""
-        reader = csv.reader(chain(self._lines(), ["\n"]), delimiter=self.separator, skipinitialspace=True)
-        number, cells = 0, [""]
-        try:
-            for number, cells in enumerate(reader, 1):
-                if number > MAX_ROWS + 1:
-                    raise InputError(f"{self.name} has more rows than the limit of {MAX_ROWS:,}.")
-                if cells and (cells[0].strip() or "".join(cells).strip()):
-                    yield number, cells
-        except csv.Error:
-            number, cells = number + 1, [""]
-        if cells:  # The blank line added at the end was swallowed.
-            raise UnclosedQuoteError(f'{self.name}, row {number}: a quotation mark (") is never closed.')
+    def _blocks(self, size: int) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """The rows that are not blank, with their numbers, about `size` at a time."""
+        reader = self._split(chain(chain.from_iterable(self._lines()), ["\n"]))
+        count, last = 0, [""]
+        while True:
+            rows: list[list[str]] = []
+            try:
+                rows.extend(islice(reader, size))
+            except csv.Error:
+                count, last = count + len(rows) + 1, [""]
+                break
+            if not rows:
+                break
+            numbers: Sequence[int] = range(count + 1, count + len(rows) + 1)
+            count, last = count + len(rows), rows[-1]
+            if count > MAX_ROWS + HEAD_ROWS:
+                raise InputError(f"{self.name} has more rows than the limit of {MAX_ROWS:,}.")
+            filled = [cells and (cells[0].strip() or "".join(cells).strip()) for cells in rows]
+            if not all(filled):
+                numbers, rows = list(compress(numbers, filled)), list(compress(rows, filled))
+            yield numbers, rows
+        if last:  # The blank line added at the end was swallowed.
+            raise UnclosedQuoteError(f'{self.name}, row {count}: a quotation mark (") is never closed.')
 
-    def _lines(self) -> Iterator[str]:
-        text = io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8", newline="")
-        for number, line in enumerate(iter(lambda: text.readline(MAX_ROW_BYTES), ""), 1):
-            if len(line) == MAX_ROW_BYTES:
-                raise InputError(f"{self.name}, row {number}: over {MAX_ROW_BYTES:,} characters in one row.")
-            yield line.replace("\t", " ").strip() + "\n" if self.separator == " " else line
+    def _split(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        if self.separator == " ":
+            lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+
+    def _lines(self) -> Iterator[list[str]]:
+        text, count = io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8", newline=""), 0
+        while lines := text.readlines(MAX_ROW_BYTES):
+            count += len(lines)
+            if len(lines[-1]) >= MAX_ROW_BYTES:  # A line so long always ends its batch.
+                raise InputError(f"{self.name}, row {count}: over {MAX_ROW_BYTES:,} characters in one row.")
+            yield lines
 
     @cached_property
     def head(self) -> list[Row]:
         rows: list[Row] = []
         room = _HEAD_CELLS
         try:
-            for row in islice(self.rows(), HEAD_ROWS):
+            for row in islice(chain.from_iterable(starmap(zip, self._blocks(1))), HEAD_ROWS):
                 rows.append(row)
                 if (room := room - len(row[1])) < 0:
                     break
         except UnclosedQuoteError:  # Perhaps only under this separator. Reading the columns reports it.
             pass
         return rows
+
+    @cached_property
+    def spread(self) -> list[list[str]]:
+        """Rows from evenly spaced places in a file that is longer than its head."""
+        if sum(len(cell) + 1 for _, cells in self.head for cell in cells) > len(self.utf8) * 0.95:
+            return []
+        places = np.linspace(0, len(self.utf8), _SPREAD_ROWS, endpoint=False)[1:].astype(int).tolist()
+        found = (_NEXT_LINE.search(self.utf8, at, at + 2 * MAX_ROW_BYTES) for at in places)
+        lines = {match.start(): match[1][:MAX_ROW_BYTES] for match in found if match}
+        room = _HEAD_CELLS // max(len(self.head[-1][1]) if self.head else 1, 1)
+        kept = list(lines.values())[:: len(lines) // max(room, 1) + 1]
+        return [cells for line in kept for cells in self._split([line.decode(errors="replace")]) if cells]
 
     @cached_property
     def decimal_mark(self) -> str:
@@ -92,38 +129,72 @@ class Table:
         self, indices: Sequence[int], *, first_row: int, width: int, most_rows: int = MAX_ROWS, why: str = ""
     ) -> tuple[Ints, list[list[str]]]:
         """Row numbers and the chosen columns. Short rows end in blanks; one over `width` is an error."""
+        numbers: list[int] = []
+        columns: list[list[str]] = [[] for _ in indices]
+        for rows, block in self.blocks(indices, first_row, width, most_rows, why):
+            numbers += rows
+            for column, cells in zip(columns, block, strict=True):
+                # A constant column then holds one string many times, not many copies of it.
+                column += cells[:1] * len(cells) if cells.count(cells[0]) == len(cells) else cells
+        self.check_computed(indices, first_row)
+        return np.array(numbers, dtype=np.int64), columns
+
+    def blocks(
+        self, indices: Sequence[int], first_row: int, width: int, most_rows: int = MAX_ROWS, why: str = ""
+    ) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """As `columns`, a few hundred rows at a time."""
         too_many = InputError(f"{self.name} has more rows than the limit {why or f'of {most_rows:,}'}.")
         if self._surely_exceeds(first_row + most_rows):
             raise too_many
-        numbers: list[int] = []
-        columns: list[list[str]] = [[] for _ in indices]
-        rows = (row for row in self.rows() if row[0] >= first_row)
-        while batch := list(islice(rows, _ROWS_AT_ONCE)):
-            numbers.extend(number for number, _ in batch)
-            if len(numbers) > most_rows:
+        count = 0
+        for numbers, rows in self._blocks(_ROWS_AT_ONCE):
+            start = bisect_left(numbers, first_row)
+            numbers, rows = numbers[start:], rows[start:]
+            if (count := count + len(rows)) > most_rows:
                 raise too_many
-            fitted = [row[1] if len(row[1]) == width else self._fitted(row, width) for row in batch]
-            everything = list(zip(*fitted, strict=True))
-            for column, index in zip(columns, indices, strict=True):
-                cells = everything[index]
-                # A constant column then holds one string many times, not many copies of it.
-                column.extend(cells[:1] * len(cells) if cells.count(cells[0]) == len(cells) else cells)
-        return np.array(numbers, dtype=np.int64), columns
+            if set(map(len, rows)) != {width}:
+                rows = [self._fitted(row, width) for row in zip(numbers, rows, strict=True)]
+            if rows:
+                yield numbers, [list(map(itemgetter(index), rows)) for index in indices]
+
+    def check_computed(self, indices: Collection[int], first_row: int) -> None:
+        """Refuses a formula with no stored value in these columns, unless it is a total below the table."""
+        if UNCOMPUTED.encode() not in self.utf8:
+            return
+        rows = chain.from_iterable(starmap(zip, self._blocks(_ROWS_AT_ONCE)))
+        for number, cells in rows:
+            for index in indices if number >= first_row else ():
+                if cells[index : index + 1] == [UNCOMPUTED] and (
+                    any(map(is_value, cells)) or next(rows, None) is not None
+                ):
+                    above = [row[index] for at, row in self.head if at < first_row and index < len(row)]
+                    column = next(filter(None, reversed(above)), index + 1)
+                    raise InputError(
+                        f"{self.name}, row {number}, column {column}: the formula has no stored value. "
+                        "Open the workbook in a spreadsheet and save it again, or paste in the values."
+                    )
 
     def _surely_exceeds(self, most_rows: int) -> bool:
-        """Counts the lines that hold a digit, which is far quicker than splitting them."""
-        line_end = b"\r" if b"\r" in self.utf8 else b"\n"
+        """Counts the lines that hold a digit and end outside quotes, which is far quicker than splitting."""
+        line_end = b"\n" if b"\n" in self.utf8 else b"\r"
         if self.utf8.count(line_end) < most_rows:
             return False
-        # A line with an odd number of quotation marks may be only a part of its row.
-        if b'"' in self.utf8 and re.search(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"', self.utf8):
-            return False
-        return next(islice(re.finditer(rb"\d[^\r\n]*", self.utf8), most_rows, None), None) is not None
+        count = 0
+        for start in range(0, len(self.utf8), 1 << 22):
+            marks = self.utf8[start : start + (1 << 22)].translate(_DIGITS_AS_ZERO, _UNCOUNTED)
+            # The batch may start or end within a row. A quote that is left over may hide a line end.
+            whole = marks[marks.find(line_end) + 1 : marks.rfind(line_end) + 1]
+            if b'"' in whole.translate(None, b"0").replace(b'""', b""):
+                return False
+            count += whole.translate(None, b'"\r\n'.replace(line_end, b"")).count(b"0" + line_end)
+            if count > most_rows:
+                return True
+        return False
 
     def _fitted(self, row: Row, width: int) -> list[str]:
         number, cells = row
         # A footnote may split into any number of pieces.
-        if "".join(cells[width:]).strip() and 2 * sum(map(is_value, cells)) >= width:
+        if len(cells) > width and "".join(cells[width:]).strip() and 2 * sum(map(is_value, cells)) >= width:
             hint = " Look for a decimal comma, or a comma in a name." if self.separator == "," else ""
             raise InputError(f"{self.name}, row {number}: {len(cells)} cells, but {width} columns.{hint}")
         return (cells + [""] * width)[:width]
@@ -148,6 +219,8 @@ def open_table(
     if is_workbook(data):
         return _chosen_sheet(name, read_sheets(name, data), keys, sheet)
     data, notices = to_utf8(name, data)
+    if records := json_as_csv(name, data):
+        return Table(name, records.csv, ",", (*notices, *records.notices), records.legend)
     if declared := re.match(rb'"?sep=([\t;|, :^~])"?[\t;, ]*(?=[\r\n])', data, re.IGNORECASE):
         data, separator = data[declared.end() :], separator or declared[1].decode()
     if not re.search(rb"\S", data):

@@ -1,16 +1,33 @@
-"""The sheets of an .xlsx workbook as CSV, so that one reader serves both."""
+"""The sheets of an .xlsx workbook as CSV, so that one reader serves both.
+
+Calamine reads the values. Two things are first looked up in each sheet's XML: its extent, because calamine
+allocates the whole rectangle and aborts the process if it cannot, and the cells that calamine gives as blank
+although they are not: errors, and formulas with no stored value.
+"""
 
 import csv
 import datetime
 import io
-import warnings
+import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+from xml.etree import ElementTree
 
 from ehcore.errors import InputError
+from ehcore.io.cells import quoted
 from ehcore.io.sources import MAX_FILE_BYTES, too_large
 
-_LAST_ROW = 1_048_576
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands for a formula with no stored value."""
+MAX_SHEET_CELLS = 20_000_000
+
+_FILLED_CELL = re.compile(rb"<c(?: r=\"([A-Z]+)(\d+)\"|(?=[\s>]))[^>]*(?<!/)>")
+_CELL_OR_ROW = re.compile(rb"<(c|row)(\s[^>]*?)??(/?)>")
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d*)""")
+_STORED = re.compile(rb"<v(?:\s[^>]*)?(?<!/)>([^<]*)")
+_Blanks = dict[int, dict[int, str]]
+"""By row and column, both from 1: the text for a cell that would be read as blank."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -19,48 +36,136 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(name: str, data: bytes) -> dict[str, bytes]:
     """Each visible sheet that holds anything, by title. Row numbers stay as the spreadsheet shows them."""
-    import openpyxl  # Slow to import, and most files are CSV.
+    from python_calamine import CalamineWorkbook  # Most files are CSV.
 
+    sheets: dict[str, bytes] = {}
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile never unpacks more than the declared sizes, so they can be trusted.
-            if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-                raise too_large(name, " once unpacked")
-        sheets: dict[str, bytes] = {}
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # Many programs write wrong ones.
-                    room = MAX_FILE_BYTES - sum(map(len, sheets.values()))
-                    sheets[sheet.title] = _as_csv(name, sheet.iter_rows(values_only=True), room)
-    except InputError:
+        blanks = dict(_survey(name, data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for title in blanks:
+            sheet = book.get_sheet_by_name(title)
+            rows, indent = (sheet.iter_rows(), sheet.start[1]) if sheet.start else ((), 0)
+            room = MAX_FILE_BYTES - sum(map(len, sheets.values()))
+            sheets[title] = _as_csv(name, rows, indent, blanks[title], room)
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # A damaged workbook makes openpyxl raise errors of a dozen unrelated kinds.
+    except (
+        BaseException
+    ):  # A damaged archive raises a dozen kinds of error, and a Rust panic is no Exception.
         raise InputError(
             f"{name} is damaged, or is an archive but not a workbook. Save the table as CSV or .xlsx."
         ) from None
     return {title: text for title, text in sheets.items() if text.strip(b',"\r\n')}
 
 
-def _as_csv(name: str, rows: Iterable[Sequence[object]], room: int) -> bytes:
+def _survey(name: str, data: bytes) -> Iterator[tuple[str, _Blanks]]:
+    """The title of each visible worksheet, with its false blanks. Refuses what is too large."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never unpacks more than the declared sizes, so they can be trusted.
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise too_large(name, " once unpacked")
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        paths = {
+            link.get("Id"): link.attrib["Target"]
+            for link in links
+            if link.attrib["Type"].endswith("/worksheet")
+        }
+        is_stale = any(item.get("fullCalcOnLoad") in ("1", "true") for item in book.iterfind("{*}calcPr"))
+        for sheet in book.iterfind("{*}sheets/{*}sheet"):
+            path = paths.get(next(value for key, value in sheet.items() if key.endswith("}id")))
+            if path and sheet.get("state", "visible") == "visible":
+                xml = archive.read(path[1:] if path.startswith("/") else f"xl/{path}")
+                if prefix := re.search(rb"<(\w+:)sheetData", xml[:100_000]):
+                    xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
+                _check_extent(f"{name}, sheet {quoted(sheet.attrib['name'])}", xml)
+                yield sheet.attrib["name"], _false_blanks(xml, is_stale)
+
+
+def _check_extent(place: str, xml: bytes) -> None:
+    rows = columns = 0
+    for start in range(0, len(xml), 1 << 22):
+        found = _FILLED_CELL.findall(xml, start, start + (1 << 22) + 1000)
+        letters = {letters for letters, _ in found}
+        if b"" in letters:  # Some programs leave out the cells' addresses.
+            for row, column, _, _ in _cells(xml):
+                rows, columns = max(rows, row), max(columns, column)
+            break
+        rows = max(rows, max(map(int, {digits for _, digits in found}), default=0))
+        columns = max(columns, max(map(_column_number, letters), default=0))
+    if rows * columns > MAX_SHEET_CELLS:
+        raise InputError(
+            f"{place} reaches row {rows:,} and column {columns:,}, which is more than the limit of "
+            f"{MAX_SHEET_CELLS:,} cells. Delete any stray cell far from the table."
+        )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters[:8].upper())))
+
+
+def _cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
+    """The row, column, attributes and content of each cell that has any."""
+    row = column = 0
+    for tag in _CELL_OR_ROW.finditer(xml):
+        place = _PLACE.search(tag[2] or b"")
+        letters, digits = place.groups() if place else (b"", b"")
+        if tag[1] == b"row":
+            row, column = int(digits or row + 1), 0
+            continue
+        column = _column_number(letters) or column + 1
+        if not tag[3]:
+            yield int(digits or row), column, tag[2] or b"", xml[tag.end() : xml.index(b"</c>", tag.end())]
+
+
+def _false_blanks(xml: bytes, is_stale: bool) -> _Blanks:
+    """`is_stale`: the workbook asks to be recalculated, as when a library stored 0 for each formula."""
+    blanks: _Blanks = {}
+    zeros, has_results = [], False
+    for row, column, attributes, content in (
+        _cells(xml) if re.search(rb"""<f[\s>/]|t=["']e["']""", xml) else ()
+    ):
+        stored = match[1].decode() if (match := _STORED.search(content)) else ""
+        if re.search(rb"""\st=["']e["']""", attributes):
+            blanks.setdefault(row, {})[column] = stored or "#ERROR!"
+        elif b"<f" not in content or b"<is>" in content:
+            continue
+        # A formula may rightly give an empty string.
+        elif not stored and not (b"<v" in content and re.search(rb"""\st=["']str["']""", attributes)):
+            blanks.setdefault(row, {})[column] = UNCOMPUTED
+        elif stored == "0":
+            zeros.append((row, column))
+        else:
+            has_results = True
+    for row, column in zeros if is_stale and not has_results else ():
+        blanks.setdefault(row, {})[column] = UNCOMPUTED
+    return blanks
+
+
+def _as_csv(name: str, rows: Iterable[Sequence[object]], indent: int, blanks: _Blanks, room: int) -> bytes:
+    """`indent` is the number of empty columns on the left, which calamine leaves out."""
     buffer = io.BytesIO()
     text = io.TextIOWrapper(buffer, "utf-8", errors="replace", newline="")
     writer = csv.writer(text)
-    for number, row in enumerate(rows, 1):
-        writer.writerow(_texts(row))
-        # Empty cells cost nothing in the archive, so a small one can describe a vast sheet.
-        if number > _LAST_ROW or buffer.tell() > room:
+    for number, (row, _) in enumerate(zip_longest(rows, range(max(blanks, default=0))), 1):
+        cells = [""] * indent + list(map(_shown, row or ()))
+        for column, cell in blanks.get(number, {}).items():
+            cells += [""] * (column - len(cells))
+            cells[column - 1] = cell
+        while cells and cells[-1] == "":
+            cells.pop()
+        writer.writerow(cells)
+        if buffer.tell() > room:  # A long text is stored once, however many cells show it.
             raise too_large(name, " once unpacked")
     text.flush()
     return buffer.getvalue()
 
 
-def _texts(row: Sequence[object]) -> Iterator[object]:
-    for value in row:
-        if isinstance(value, datetime.timedelta):
-            minutes, seconds = divmod(value.total_seconds(), 60)
-            yield f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-        else:
-            yield value
+def _shown(value: object) -> object:
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) < 1e16 else value
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    # Calamine gives a date for midnight, which would stand out from the other times in its column.
+    return f"{value} 00:00:00" if type(value) is datetime.date else value
