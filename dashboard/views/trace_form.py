@@ -13,13 +13,15 @@ from dashboard.views.files import pool_for_file
 from dashboard.waiting import outcome_of, request
 from dashboard.work import calls
 from ehcore.errors import InputError
+from ehcore.model.scenario import Scenario
 from ehcore.plots.traces import samples_figure
-from ehcore.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions
+from ehcore.traces.options import CHOICES, NAMING, OPTIONS, SEVERAL, TraceOptions
 from ehcore.traces.reading import Inspection
-from ehcore.traces.units import QUANTITIES
 
 _COLUMNS = 3
 _ROWS_SHOWN = 12
+ReadyScenario = tuple[Scenario, list[str]]
+"""With the notices from reading it."""
 
 
 @dataclass(eq=False)
@@ -28,8 +30,9 @@ class Reading:
     data: bytes
     choices: dict[str, Any] = field(default_factory=dict)
     """Only what the user has set. The rest is found afresh, so that no old guess sticks to a new column."""
-    asked: list[str] = field(default_factory=list)
-    """The options that were ever in question. They stay in view once answered."""
+    asked: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The options that were ever in question, with the answers offered. They stay in view once answered."""
+    is_synthetic: bool = False
     is_pending: bool = False
     key: str = field(default_factory=lambda: secrets.token_hex(4))
 
@@ -40,18 +43,23 @@ class Reading:
             self.choices[name] = value
 
 
-def show_reading(number: int, reading: Reading) -> Inspection | None:
-    st.markdown(f"**Trace {number}: {plain(reading.name)}**")
+def show_reading(number: int, reading: Reading) -> Inspection | ReadyScenario | None:
+    title = st.empty()
     with st.container():
         inspection = _inspect(reading)
-    questions = {question.option: question for question in inspection.questions} if inspection else {}
-    reading.asked += [name for name in questions if name not in reading.asked and name in OPTIONS]
+    if isinstance(inspection, tuple):
+        title.markdown(f"**{plain(reading.name)}**")
+        return inspection
+    badge = " :orange-badge[Made by a formula, not measured]" * reading.is_synthetic
+    title.markdown(f"**Trace {number}: {plain(reading.name)}**{badge}")
+    questions = inspection.questions if inspection else []
+    for question in questions:
+        reading.asked[question.option] = question.choices or reading.asked.get(question.option, ())
+        reading.asked |= {name: () for name in question.others if name not in reading.asked}
     with st.container():
         if questions:
-            st.warning(
-                "\n\n".join(plain(question.text) for question in questions.values()), icon=":material/help:"
-            )
-    _show_fields(reading, inspection, reading.asked)
+            st.warning("\n\n".join(plain(question.text) for question in questions), icon=":material/help:")
+    _show_fields(reading, inspection, list(reading.asked))
     with st.container():
         if inspection:
             st.markdown(plain(f"{inspection.summary} {' '.join(inspection.assumptions)}"))
@@ -64,7 +72,7 @@ def show_reading(number: int, reading: Reading) -> Inspection | None:
     return inspection
 
 
-def _inspect(reading: Reading) -> Inspection | None:
+def _inspect(reading: Reading) -> Inspection | ReadyScenario | None:
     reading.is_pending = False
     try:
         options = TraceOptions(**reading.choices)
@@ -89,25 +97,18 @@ def _show_field(reading: Reading, inspection: Inspection | None, name: str) -> N
     option, value = OPTIONS[name], reading.choices.get(name)
     found = getattr(inspection.options, name) if inspection else None
     found = ", ".join(found) if isinstance(found, tuple) else found
+    found = str(found).lower() if isinstance(found, bool) else found
     shared: dict[str, Any] = {"help": option.help, "placeholder": "not set" if found is None else str(found)}
     key, on_change = f"{reading.key}-{name}", partial(reading.choose, name)
-    choices = _choices(inspection, name)
-    if name == "time_column":
-        options = dict.fromkeys([*choices, *(value or [])])
-        st.multiselect(option.title, options, **shared, **bound_to(key, value or [], on_change))
+    columns = inspection.columns if inspection and name in ("column", "time_column") else []
+    # What was offered comes first.
+    choices = dict.fromkeys([*reading.asked.get(name, ()), *columns, *CHOICES.get(name, ())])
+    if name in SEVERAL:
+        shared |= {"accept_new_options": name == "where", **bound_to(key, value or [], on_change)}
+        st.multiselect(option.title, choices | dict.fromkeys(value or []), select_all=False, **shared)
     elif choices:
-        options = dict.fromkeys([*choices, *([value] if value else [])])
-        st.selectbox(option.title, options, None, **shared, **bound_to(key, value, on_change))
+        st.selectbox(option.title, choices, None, **shared, **bound_to(key, value, on_change))
     elif name in NAMING:
         st.text_input(option.title, **shared, **bound_to(key, value or "", on_change))
     else:
         number_box(option, key, value, on_change, shared["placeholder"])
-
-
-def _choices(inspection: Inspection | None, name: str) -> list[str]:
-    if inspection and name in ("column", "time_column"):
-        return inspection.columns
-    if inspection and name == "unit" and inspection.options.quantity:
-        return list(QUANTITIES[inspection.options.quantity].units)
-    asked = [each.choices for each in inspection.questions if each.option == name] if inspection else []
-    return list(CHOICES.get(name) or (asked[0] if asked else ()))

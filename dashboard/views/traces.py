@@ -1,23 +1,27 @@
 """Build a scenario from the user's own measurements."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard.controls.state import OpenFile, State, current
+from dashboard.controls.ranges import resized
 from dashboard.controls.widgets import field
 from dashboard.display import download, show_chart, show_error, show_notes
-from dashboard.views.trace_form import Reading, show_reading
+from dashboard.views.trace_form import Reading, ReadyScenario, show_reading
 from ehcore.errors import InputError
 from ehcore.io.sources import MAX_FILE_BYTES, MAX_FILE_MB
 from ehcore.io.writing import csv_bytes
 from ehcore.model.frames import scenario_table
 from ehcore.model.parameters import MAX_SLOTS, PARAMETERS
-from ehcore.model.scenario import Scenario
 from ehcore.plots.traces import slots_figure
+from ehcore.traces import example
+from ehcore.traces.alignment import aligned, start_apart
 from ehcore.traces.building import scenario_from_traces
+from ehcore.traces.findings import counted
+from ehcore.traces.options import ALIGN_HELP
+from ehcore.traces.reading import Inspection
 from ehcore.traces.trace import Trace, slots_covered
 
 _MOST_READINGS = 32
@@ -26,21 +30,25 @@ _OTHER_SETTINGS = "The boxes above replace the sidebar's K, M, τ and battery. I
 
 
 def show() -> None:
-    st.header("A scenario from your own measurements", anchor=False)
+    st.header("A scenario from your own data", anchor=False)
     st.markdown(
         "Upload logs of what a radio can **harvest** (power, energy, sunlight, lux or volts) or of its "
-        "**channel** (signal strength or gain). Whatever you have not measured is drawn at random. A ready "
-        "scenario CSV opens at the foot of the Schedule page instead."
+        "**channel** (signal strength or gain), or a ready **scenario CSV**. Whatever you have not measured "
+        "is drawn at random."
     )
     readings: list[Reading] = st.session_state.setdefault("readings", [])
     key = f"trace-upload-{st.session_state.get('trace_uploads', 0)}"
     st.file_uploader(
-        "Measurement files (text or .xlsx)",
+        "Your files (text, JSON or .xlsx)",
         accept_multiple_files=True,
         key=key,
         on_change=_add,
         args=(readings, key),
     )
+    if not readings:
+        st.button(
+            "Try a synthetic example", icon=":material/wb_sunny:", on_click=_add_example, args=(readings,)
+        )
     if refused := st.session_state.pop("trace_refused", None):
         show_error(
             f"{refused} was not added: this page holds {_MOST_READINGS} traces and {MAX_FILE_MB} MB at most."
@@ -48,28 +56,37 @@ def show() -> None:
     traces: dict[str, Trace] = {}
     for number, reading in enumerate(list(readings), 1):
         with st.container(border=True):
-            inspection = show_reading(number, reading)
-            with st.container(horizontal=True):
-                if len(readings) < _MOST_READINGS:
-                    st.button(
-                        "Use another column too",
-                        key=f"copy-{reading.key}",
-                        on_click=_copy,
-                        args=(readings, reading),
-                    )
-                st.button(
-                    "Remove",
-                    key=f"remove-{reading.key}",
-                    on_click=readings.remove,
-                    args=(reading,),
-                    type="tertiary",
-                )
-        if inspection is None and reading.is_pending:
+            found = show_reading(number, reading)
+            _show_buttons(readings, reading, found if isinstance(found, tuple) else None)
+        if found is None and reading.is_pending:
             return
-        if inspection and inspection.trace:
-            traces[f"Trace {number}"] = inspection.trace
+        if isinstance(found, Inspection) and found.trace:
+            traces[f"Trace {number}"] = found.trace
     if traces:
-        _show_builder(current(), traces)
+        is_synthetic = any(reading.is_synthetic for reading in readings)
+        _show_builder(current(), traces, f"the {example.NAME}" if is_synthetic else "your measurements")
+
+
+def _show_buttons(readings: list[Reading], reading: Reading, ready: ReadyScenario | None) -> None:
+    if ready:
+        size = f"{counted(ready[0].transmitters, 'transmitter')} and {counted(ready[0].slots, 'slot')}"
+        st.markdown(f"This is a ready scenario, with {size}.")
+        show_notes(ready[1])
+    with st.container(horizontal=True):
+        if ready:
+            _offer_to_schedule(OpenFile(reading.name, *ready), f"open-{reading.key}")
+        elif len(readings) < _MOST_READINGS:
+            label = "Use another column or device too"
+            st.button(label, key=f"copy-{reading.key}", on_click=_copy, args=(readings, reading))
+        st.button(
+            "Remove", key=f"remove-{reading.key}", on_click=readings.remove, args=(reading,), type="tertiary"
+        )
+
+
+def _add_example(readings: list[Reading]) -> None:
+    reading = Reading(example.NAME, example.synthetic_sunlight(), dict(example.DEVICE), is_synthetic=True)
+    reading.asked = dict.fromkeys(example.DEVICE, ())
+    readings.append(reading)
 
 
 def _add(readings: list[Reading], key: str) -> None:
@@ -84,37 +101,46 @@ def _add(readings: list[Reading], key: str) -> None:
 
 
 def _copy(readings: list[Reading], reading: Reading) -> None:
-    readings.append(Reading(reading.name, reading.data, dict(reading.choices)))
+    readings.append(
+        Reading(reading.name, reading.data, dict(reading.choices), dict(reading.asked), reading.is_synthetic)
+    )
 
 
-def _show_builder(state: State, traces: dict[str, Trace]) -> None:
+def _show_builder(state: State, traces: dict[str, Trace], name: str) -> None:
     st.header("Share the traces out")
     own: dict[str, Any] = st.session_state.setdefault("trace_settings", {})
     slot_s = own.get("slot_s", max(trace.step_s for trace in traces.values()))
-    values = {"transmitters": state.values["transmitters"], "slot_s": slot_s} | own
-    values.setdefault("battery_mj", state.values["battery_mj"])
-    for column, name in zip(st.columns(3), ("transmitters", "slot_s", "battery_mj"), strict=True):
+    count = own.get("transmitters", state.values["transmitters"])
+    if isinstance(own.get("battery_mj"), tuple) and len(own["battery_mj"]) != count:
+        del own["battery_mj"]
+    values = resized(state.values, count) | own | {"transmitters": count, "slot_s": slot_s}
+    for column, setting in zip(st.columns(3), ("transmitters", "slot_s", "battery_mj"), strict=True):
         with column:
-            field(name, f"trace-{name}", values[name], partial(own.__setitem__, name))
-    chosen = [_choose_traces(row, traces) for row in range(values["transmitters"])]
+            field(setting, f"trace-{setting}", values[setting], partial(own.__setitem__, setting))
+    chosen = [_choose_traces(row, traces) for row in range(count)]
     used = [trace for pair in chosen for trace in pair if trace]
     if not used:
         raise InputError("Give at least one transmitter a trace.")
+    align = start_apart(list(traces.values())) and st.toggle(
+        "Align by clock", key="trace-align", help=ALIGN_HELP, persist_state="session"
+    )
+    used = aligned(used) if align else used
     covered = min(slots_covered(trace, slot_s) for trace in used)
     slots = st.number_input(
         PARAMETERS["slots"].title, 1, MAX_SLOTS, None, key="trace-slots", persist_state="session",
         placeholder=f"all that the traces cover: {min(covered, MAX_SLOTS):,}", help=PARAMETERS["slots"].help,
     ) or max(min(covered, MAX_SLOTS), 1)  # fmt: skip
-    distances_m = (
-        state.values["distance_m"] if values["transmitters"] == state.values["transmitters"] else None
-    )
-    settings = replace(state.settings, **values, slots=slots, distance_m=distances_m)
+    settings = State(values | {"slots": slots}).settings
     notices: list[str] = []
     harvests, channels = map(list, zip(*chosen, strict=True))
-    scenario = scenario_from_traces(settings, harvest=harvests, channel=channels, on_notice=notices.append)
+    scenario = scenario_from_traces(
+        settings, harvest=harvests, channel=channels, align=align, on_notice=notices.append
+    )
     show_chart(slots_figure(used[0], slot_s, slots), "trace-slots")
     show_notes([*notices, _OTHER_SETTINGS])
-    _offer(state, scenario, notices)
+    with st.container(horizontal=True):
+        _offer_to_schedule(OpenFile(name, scenario, notices), "open-built")
+        download("Scenario CSV", "scenario.csv", lambda: csv_bytes(scenario_table(scenario)))
 
 
 def _choose_traces(row: int, traces: dict[str, Trace]) -> tuple[Trace | None, Trace | None]:
@@ -138,9 +164,7 @@ def _choose_traces(row: int, traces: dict[str, Trace]) -> tuple[Trace | None, Tr
     return harvest, channel
 
 
-def _offer(state: State, scenario: Scenario, notices: list[str]) -> None:
-    with st.container(horizontal=True):
-        if st.button("Schedule this scenario", type="primary"):
-            state.file = OpenFile("your measurements", scenario, notices)
-            st.switch_page(st.session_state["home_page"])
-        download("Scenario CSV", "scenario.csv", lambda: csv_bytes(scenario_table(scenario)))
+def _offer_to_schedule(file: OpenFile, key: str) -> None:
+    if st.button("Schedule this scenario", key=key, type="primary"):
+        current().file = file
+        st.switch_page(st.session_state["home_page"])

@@ -106,10 +106,16 @@ def read_scenario(name: str, data: bytes) -> tuple[Scenario, list[str]]:
     return ehcore.read_scenario(_named_file(name, data), on_notice=notices.append), notices
 
 
-def inspect(name: str, data: bytes, options: TraceOptions) -> Inspection:
-    from ehcore.traces.reading import inspect_trace
+def inspect(name: str, data: bytes, options: TraceOptions) -> Inspection | tuple[Scenario, list[str]]:
+    """A file with a scenario's four columns is read as one, and any other as measurements."""
+    from ehcore.io.cells import name_key
+    from ehcore.traces.reading import inspect_table, open_trace
 
-    return inspect_trace(_named_file(name, data), options)
+    keys = set(map(name_key, ("transmitter", "slot", "fading_gain", "harvest_mj")))
+    table = open_trace(_named_file(name, data), options, keys)
+    if (header := table.row_naming(keys)) and keys <= set(map(name_key, header[1])):
+        return read_scenario(name, data)
+    return inspect_table(table, options)
 
 
 def _named_file(name: str, data: bytes) -> io.BytesIO:

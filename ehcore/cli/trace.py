@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -14,8 +15,16 @@ from ehcore.cli.setting_flags import add_setting_flags, given_settings, settings
 from ehcore.cli.terminal import print_line, print_notice
 from ehcore.errors import InputError
 from ehcore.model.parameters import MAX_SLOTS, PARAMETERS
-from ehcore.traces.options import CHOICES, NAMING, OPTIONS, TraceOptions, check_option_names
-from ehcore.traces.units import duration_text
+from ehcore.traces.options import (
+    ALIGN_HELP,
+    CHOICES,
+    NAMING,
+    OPTIONS,
+    SEVERAL,
+    TraceOptions,
+    check_option_names,
+)
+from ehcore.traces.quantities import duration_text
 
 if TYPE_CHECKING:
     from ehcore.traces.reading import Inspection
@@ -39,7 +48,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         epilog=_epilog("ehcore trace inspect log.txt time_unit=ms unit=V load_ohm=30000 --plot log.html"),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    inspect.add_argument("file", metavar="FILE", help="A text or .xlsx file.")
+    inspect.add_argument("file", metavar="FILE", help="A text, JSON or .xlsx file.")
     inspect.add_argument("pairs", metavar="OPTION=VALUE", nargs="*", help="See below.")
     inspect.add_argument("--plot", metavar="FILE", help="Write a preview as an HTML page.")
     inspect.set_defaults(run=_inspect)
@@ -68,6 +77,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         default=0.0,
         help="Start each transmitter S seconds after the last.",
     )
+    build.add_argument("--align", action="store_true", help=ALIGN_HELP)
     build.add_argument("--out", metavar="FILE", help="Where to write it. Default: standard output.")
     build.add_argument(
         "--tau",
@@ -89,7 +99,7 @@ def _epilog(example: str) -> str:
         lines += textwrap.wrap(
             option.help + choices, 100, initial_indent=f"  {name:17}", subsequent_indent=" " * 19
         )
-    return "\n".join([*lines, "", f"Example: {example}"])
+    return "\n".join([*lines, "", f"To give several, repeat {', '.join(SEVERAL)}.", f"Example: {example}"])
 
 
 def _parsed(pairs: Sequence[str]) -> dict[str, Any]:
@@ -100,8 +110,9 @@ def _parsed(pairs: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"Expected OPTION=VALUE, not {pair!r}. Put quotes around a name with spaces.")
         name = name.replace("-", "_")
         check_option_names([name])
-        if name == "time_column":
-            options.setdefault(name, []).append(text)
+        if name in SEVERAL:
+            numbers = re.fullmatch(r"\[?(\d+(?: *[,+] *\d+)+)\]?", text)
+            options.setdefault(name, []).extend(re.findall(r"\d+", numbers[1]) if numbers else [text])
             continue
         try:
             options[name] = text if name in CHOICES or name in NAMING else float(text)
@@ -164,6 +175,7 @@ def _read_each(kind: str, groups: Sequence[Sequence[str]]) -> list[Trace | None]
 
 
 def _build(options: argparse.Namespace) -> None:
+    from ehcore.traces.alignment import aligned
     from ehcore.traces.trace import slots_covered
 
     given, settings = given_settings(options), settings_from(options)
@@ -184,6 +196,7 @@ def _build(options: argparse.Namespace) -> None:
         settings = replace(settings, slot_s=PARAMETERS["slot_s"].check(step_s))
         print_notice(f"A slot is one sample step, {duration_text(step_s)}. Set another length with --tau.")
     if "slots" not in given:
+        measured = aligned(measured) if options.align else measured
         covered = min(slots_covered(trace, settings.slot_s) for trace in measured)
         settings = replace(settings, slots=min(max(covered, 1), MAX_SLOTS))
         if covered > MAX_SLOTS:
@@ -191,7 +204,11 @@ def _build(options: argparse.Namespace) -> None:
                 f"The traces cover {covered:,} slots. Using the first {MAX_SLOTS:,}, which is the limit."
             )
     scenario = ehcore.scenario_from_traces(
-        settings, harvest=sides["harvest"], channel=sides["channel"], on_notice=print_notice
+        settings,
+        harvest=sides["harvest"],
+        channel=sides["channel"],
+        align=options.align,
+        on_notice=print_notice,
     )
     ehcore.write_scenario(scenario, options.out or sys.stdout.buffer)
     if options.out:

@@ -53,7 +53,8 @@ def json_as_csv(name: str, utf8: bytes) -> Records | None:
 def _documents(name: str, text: str, notices: list[str]) -> list[Any]:
     # Numbers stay as text, exactly as written.
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
-    documents, at = [], 0
+    documents: list[Any] = []
+    at = 0
     while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             document, at = decoder.raw_decode(text, at)
@@ -95,9 +96,11 @@ def _series_in_object(node: _Record) -> Iterator[_Series]:
     for key, rows in node.items():
         if isinstance(rows, list) and rows and _is_array(rows[0]):
             lists = (item for item in node.values() if _is_array(item) and len(item) == len(rows[0]))
-            names = next((item for item in lists if not any(is_value(str(cell)) for cell in item)), [])
+            names: list[Any] = next(
+                (item for item in lists if not any(is_value(str(cell)) for cell in item)), []
+            )
             records = _rows_as_records(rows, names or (["time", key] if len(rows[0]) == 2 else []))
-            if _is_array(index := node.get("index")) and len(index) == len(rows):
+            if _is_array(index := node.get("index", [])) and len(index) == len(rows):
                 records = ({"time": time, **record} for time, record in zip(index, records, strict=False))
             yield len(rows) + 1, records
     yield count, (dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True))

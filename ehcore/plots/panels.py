@@ -34,11 +34,6 @@ def figure_from(traces: Sequence[Spec], layout: Spec) -> go.Figure:
     return go.Figure({"data": list(traces), "layout": layout | {"template": {}}}, _validate=False)
 
 
-def new_figure(height: int) -> go.Figure:
-    """An empty plot, for a chart that is drawn through Plotly's methods."""
-    return go.Figure(layout=plain_layout(height, {}, {}) | {"template": "none"})
-
-
 def _base_layout(height: int) -> Spec:
     """Text is large enough to project, and its colour follows the page that shows it."""
     font = {"size": FONT_SIZE}

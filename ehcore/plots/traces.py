@@ -4,11 +4,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ehcore.model.arrays import Floats, Ints
-from ehcore.plots.panels import new_figure
+from ehcore.plots.panels import GRID, Spec, figure_from, plain_layout
 from ehcore.plots.style import NEUTRAL, as_text, transmitter_colour
+from ehcore.traces.quantities import QUANTITIES, SECONDS_IN
 from ehcore.traces.samples import Samples
+from ehcore.traces.time.spacing import Timeline
 from ehcore.traces.trace import Trace, unmeasured_slots
-from ehcore.traces.units import QUANTITIES, SECONDS_IN
 
 _MOST_POINTS = 4000
 _HEIGHT = 300
@@ -17,28 +18,14 @@ _HEIGHT = 300
 def samples_figure(samples: Samples) -> go.Figure:
     """The readings against time. The line breaks at gaps, and crosses mark where readings are missing."""
     timeline = samples.timeline
-    unit = next((unit for unit in ("day", "h", "min") if timeline.duration_s >= 3 * SECONDS_IN[unit]), "s")
     after = np.searchsorted(timeline.moments, np.flatnonzero(timeline.before_gap), "right")
-    times = np.insert(samples.times_s, after, samples.times_s[after - 1] + timeline.step_s) / SECONDS_IN[unit]
+    times_s = np.insert(samples.times_s, after, samples.times_s[after - 1] + timeline.step_s)
+    times, x_axis = _time_axis(times_s, timeline)
     values = np.insert(samples.values, after, np.nan)
-    shown = _extremes(values)
-    figure = new_figure(_HEIGHT)
-    figure.add_scatter(
-        x=times[shown],
-        y=values[shown],
-        name=as_text(samples.column),
-        mode="lines+markers" if len(shown) <= 200 else "lines",
-        line={"color": transmitter_colour(0), "width": 1.5},
-    )
-    _mark(figure, times[np.isnan(values)], float(np.nanmin(values)))
-    figure.update_layout(
-        showlegend=True,
-        xaxis_title_text=f"Time since the first sample ({'days' if unit == 'day' else unit})",
-        yaxis_title_text=f"{QUANTITIES[samples.quantity].label.split(',')[0]} ({samples.unit})".replace(
-            "m2", "m²"
-        ),
-    )
-    return figure
+    line = _line(times, values, as_text(samples.column), {"color": transmitter_colour(0)})
+    title = f"{QUANTITIES[samples.quantity].label.split(',')[0]} ({samples.unit})".replace("m2", "m²")
+    layout = plain_layout(_HEIGHT, x_axis, GRID | {"title": title}) | {"showlegend": True}
+    return figure_from([line, *_marks(times[np.isnan(values)], values)], layout)
 
 
 def slots_figure(trace: Trace, slot_s: float, slots: int) -> go.Figure:
@@ -46,33 +33,40 @@ def slots_figure(trace: Trace, slot_s: float, slots: int) -> go.Figure:
     values, title = trace.per_slot(slot_s, slots), "Arriving energy (mJ)"
     if trace.kind == "channel":
         values, title = 10 * np.log10(np.where(values > 0, values, np.nan)), "Mean gain (dB)"
-    numbers, shown = np.arange(1.0, slots + 1), _extremes(values)
-    figure = new_figure(_HEIGHT)
-    figure.add_scatter(
-        x=numbers[shown],
-        y=values[shown],
-        name="Per slot",
-        mode="lines+markers" if slots <= 200 else "lines",
-        line={
-            "color": transmitter_colour(2),
-            "width": 1.5,
-            "shape": "hvh" if slots <= _MOST_POINTS else None,
-        },
-    )
-    _mark(figure, numbers[unmeasured_slots(trace, slot_s, slots)], float(np.fmin.reduce(values)))
-    figure.update_layout(
-        xaxis_title_text="Slot", xaxis_dtick=1 if slots <= 12 else None, yaxis_title_text=title
-    )
-    return figure
+    numbers = np.arange(1.0, slots + 1)
+    look = {"color": transmitter_colour(2), "shape": "hvh" if slots <= _MOST_POINTS else "linear"}
+    marks = _marks(numbers[unmeasured_slots(trace, slot_s, slots)], values)
+    x_axis = {"title": "Slot"} | ({"dtick": 1} if slots <= 12 else {})
+    layout = plain_layout(_HEIGHT, x_axis, GRID | {"title": title})
+    return figure_from([_line(numbers, values, "Per slot", look), *marks], layout)
 
 
-def _mark(figure: go.Figure, places: Floats, height: float) -> None:
-    if places.size:
-        places = places[:: len(places) // _MOST_POINTS + 1]
-        marker = {"symbol": "x", "color": NEUTRAL}
-        figure.add_scatter(
-            x=places, y=np.full(len(places), height), name="No reading", mode="markers", marker=marker
-        )
+def _time_axis(times_s: Floats, timeline: Timeline) -> tuple[np.ndarray, Spec]:
+    """The file's own dates and hours where it has them, since that is how a person spots a wrong clock."""
+    start, duration_s = timeline.start, timeline.duration_s
+    if start is None or duration_s < 1:
+        unit = next((unit for unit in ("day", "h", "min") if duration_s >= 3 * SECONDS_IN[unit]), "s")
+        title = f"Time since the first sample ({'days' if unit == 'day' else unit})"
+        return times_s / SECONDS_IN[unit], GRID | {"title": title}
+    title = "Time of day" if start.known == "time of day" else "Date and time"
+    axis = GRID | {"type": "date", "title": f"{title} ({start.zone or 'as in the file'})"}
+    if start.known != "date":  # The rest of the date is arbitrary, and must not show.
+        day, clock = "%d %b" * (start.known == "day of year"), "%H:%M" + ":%S" * (duration_s < 600)
+        ticks = day if day and duration_s > 4 * SECONDS_IN["day"] else f"{day} {clock}"
+        axis |= {"tickformat": ticks.strip(), "hoverformat": f"{day} {clock}".strip()}
+    return np.round((start.since_1970_s + times_s) * 1e3).astype("datetime64[ms]"), axis
+
+
+def _line(places: np.ndarray, values: Floats, name: str, look: Spec) -> Spec:
+    shown = _extremes(values)
+    mode = "lines+markers" if len(shown) <= 200 else "lines"
+    return {"x": places[shown], "y": values[shown], "name": name, "mode": mode, "line": look | {"width": 1.5}}
+
+
+def _marks(places: np.ndarray, values: Floats) -> list[Spec]:
+    places = places[:: len(places) // _MOST_POINTS + 1]
+    look = {"name": "No reading", "mode": "markers", "marker": {"symbol": "x", "color": NEUTRAL}}
+    return [look | {"x": places, "y": np.full(len(places), np.fmin.reduce(values))}] if places.size else []
 
 
 def _extremes(values: Floats) -> Ints:

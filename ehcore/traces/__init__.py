@@ -1,1 +1,1 @@
-"""Measured traces: file → layout → times and values → `Samples` → `Trace` → `Scenario`."""
+"""Measurement files to traces, and traces to scenarios. `reading` lists the steps and their modules."""

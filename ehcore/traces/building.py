@@ -9,29 +9,52 @@ from ehcore.io.notices import OnNotice, deliver
 from ehcore.model.arguments import check_kind
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings, generate_scenario
+from ehcore.traces.alignment import aligned, clock_notices
 from ehcore.traces.findings import counted
+from ehcore.traces.quantities import Kind
 from ehcore.traces.trace import Trace, unmeasured_slots
-from ehcore.traces.units import Kind
 
 Traces = Trace | Sequence[Trace | None] | None
 
 
 def scenario_from_traces(
-    settings: Settings, *, harvest: Traces = None, channel: Traces = None, on_notice: OnNotice | None = None
+    settings: Settings,
+    *,
+    harvest: Traces = None,
+    channel: Traces = None,
+    align: bool = False,
+    on_notice: OnNotice | None = None,
 ) -> Scenario:
-    """Resample traces to the slots of `settings`, which also give the radio and the battery.
+    """Resample measured traces to slots, and draw at random whatever was not measured.
 
-    `harvest` and `channel` each take one trace for all transmitters, or a list with one per transmitter.
-    Where there is None, the values are those that `generate_scenario(settings)` draws.
+    Args:
+        settings: K, M, the slot's length, and every other setting of the scenario. Where a trace is None,
+            the values are those of `generate_scenario(settings)`.
+        harvest: One trace for all transmitters, or a list with a trace or None for each.
+        channel: Likewise. A transmitter whose measured gain includes path loss is put at 1 m.
+        align: Start every trace that has a clock at the first moment that they all cover, and then add its
+            offset. Otherwise each starts at its own first sample.
+        on_notice: Is told what was drawn, which slots have no reading, and whether the traces start
+            together. Without it, each of these is an `InputNotice` warning.
+
+    Returns:
+        A scenario with the energy (mJ) that arrives in each slot, and each slot's mean gain.
+
+    Raises:
+        InputError: A trace is too short or of the wrong kind, or the traces to align share no time.
     """
     check_kind("settings", settings, Settings)
-    drawn = generate_scenario(settings)
+    drawn, count = generate_scenario(settings), settings.transmitters
+    traces = _one_each("harvest", harvest, count) + _one_each("channel", channel, count)
+    measured = [trace for trace in traces if trace]
+    notices = clock_notices(measured, align)
+    if align:
+        moved = iter(aligned(measured))
+        traces = [trace and next(moved) for trace in traces]
     grids = {"harvest": drawn.harvest_mj.copy(), "channel": drawn.fading_gain.copy()}
     distances_m = drawn.distance_m.copy()
-    notices: list[str] = []
-    given: dict[Kind, Traces] = {"harvest": harvest, "channel": channel}
-    for kind, traces in given.items():
-        by_label = dict(zip(drawn.labels, _one_each(kind, traces, settings.transmitters), strict=True))
+    for kind, own in (("harvest", traces[:count]), ("channel", traces[count:])):
+        by_label = dict(zip(drawn.labels, own, strict=True))
         for index, (label, trace) in enumerate(by_label.items()):
             if trace is None:
                 continue
@@ -42,11 +65,7 @@ def scenario_from_traces(
                 distances_m[index] = 1.0
         notices += _notices(kind, by_label, settings)
     scenario = replace(
-        drawn,
-        harvest_mj=grids["harvest"],
-        fading_gain=grids["channel"],
-        distance_m=distances_m,
-        arrival_range_mj=drawn.arrival_range_mj if harvest is None and channel is None else None,
+        drawn, harvest_mj=grids["harvest"], fading_gain=grids["channel"], distance_m=distances_m
     )
     deliver(notices, on_notice)
     return scenario
@@ -66,7 +85,7 @@ def _one_each(kind: Kind, traces: Traces, transmitters: int) -> list[Trace | Non
     return each
 
 
-def _notices(kind: Kind, by_label: dict[str, Trace | None], settings: Settings) -> list[str]:
+def _notices(kind: str, by_label: dict[str, Trace | None], settings: Settings) -> list[str]:
     notices = []
     if random := ", ".join(label for label, trace in by_label.items() if trace is None):
         uniform = f"uniform from {settings.harvest_min_mj:g} to {settings.harvest_max_mj:g} mJ"

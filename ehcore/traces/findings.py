@@ -14,6 +14,8 @@ class Question:
     """The field of `TraceOptions` that answers it."""
     text: str
     choices: tuple[str, ...] = ()
+    others: tuple[str, ...] = ()
+    """Other options that may answer it instead. The text names them."""
 
     def __str__(self) -> str:
         shown = [f'"{choice}"' if " " in choice else choice for choice in self.choices[:_MOST_CHOICES_SHOWN]]
@@ -24,8 +26,10 @@ class Question:
 class UnsettledError(Exception):
     """Stops one step of the reading. It never leaves `inspect_trace`."""
 
-    def __init__(self, option: str, text: str, choices: Iterable[str] = ()) -> None:
-        self.question = Question(option, text, tuple(choices))
+    def __init__(
+        self, option: str, text: str, choices: Iterable[str] = (), others: Iterable[str] = ()
+    ) -> None:
+        self.question = Question(option, text, tuple(choices), tuple(others))
 
 
 @dataclass

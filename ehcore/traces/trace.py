@@ -1,42 +1,94 @@
 """A measured harvest or channel in the model's units, and its resampling to slots."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ehcore.errors import InputError
+from ehcore.io.notices import OnNotice, deliver
 from ehcore.model.arrays import Flags, Floats
 from ehcore.model.parameters import PARAMETERS
 from ehcore.traces.findings import counted
 from ehcore.traces.options import OPTIONS
-from ehcore.traces.units import Kind, duration_text
+from ehcore.traces.quantities import Kind, duration_text
+from ehcore.traces.time.seconds import Moment
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Harvested power or channel gain against time. Get one from `read_trace`."""
+    """Harvested power or channel gain against time. Get one from `read_trace` or `Trace.from_series`.
+
+    Attributes:
+        name: The column and the file, for messages.
+        kind: "harvest" or "channel".
+        step_s: The usual time between samples, in s.
+        offset_s: How long after the first sample the first slot starts, in s.
+    """
 
     name: str
     kind: Kind
     step_s: float
-    """The usual time between samples."""
     offset_s: float
     _edges_s: Floats = field(repr=False)
     _levels: Floats = field(repr=False)
     """mW or linear gain from each edge to the next, and NaN where nothing was measured."""
     _has_path_loss: bool = field(repr=False)
+    _start: Moment | None = field(default=None, repr=False)
+    """When the first sample starts, if the file has a clock."""
+
+    @staticmethod
+    def from_series(series: "pd.Series", *, on_notice: OnNotice | None = None, **options: Any) -> "Trace":
+        """Take measurements from pandas, for any format that `read_trace` does not read.
+
+        They pass the same checks as a file's.
+
+        Args:
+            series: Numbers, with NaN where there is no reading. The index holds times, periods, durations,
+                or numbers in the `time_unit` given. With `step_s` (s between values), it is ignored.
+            on_notice: Is given an account of what was assumed. Without it, that is an `InputNotice` warning.
+            **options: Those of `read_trace` that are not about a file's layout. `unit` is needed unless the
+                name of the series gives it.
+
+        Returns:
+            Harvested power or channel gain against time.
+
+        Raises:
+            InputError: An option is missing or wrong, or the values are ruled out by physics.
+        """
+        from ehcore.traces.from_pandas import inspect_series
+
+        inspection = inspect_series(series, options)
+        trace = inspection.answered()
+        deliver([inspection.account], on_notice)
+        return trace
 
     @property
     def duration_s(self) -> float:
-        """What is left after the offset."""
+        """The seconds that are left after the offset."""
         return max(float(self._edges_s[-1]) - self.offset_s, 0.0)
 
     def shifted(self, offset_s: float) -> "Trace":
-        """The same measurements, starting this much later."""
+        """The same measurements, starting `offset_s` seconds later. Raises InputError if that is negative."""
         return replace(self, offset_s=self.offset_s + OPTIONS["offset_s"].check(offset_s))
 
     def per_slot(self, slot_s: float, slots: int) -> Floats:
-        """The energy in mJ that arrives in each slot, or each slot's mean gain as linear power."""
+        """Resample to slots, from the offset on.
+
+        Args:
+            slot_s: A slot's length, in s.
+            slots: How many, from 1 to 10,000.
+
+        Returns:
+            For a harvest, the energy that arrives in each slot, in mJ. For a channel, each slot's mean gain
+            as a linear ratio of powers.
+
+        Raises:
+            InputError: The trace is shorter than the slots.
+        """
         if self.kind == "harvest":
             return _integrate(self, np.nan_to_num(self._levels), slot_s, slots)[0]
         known = ~np.isnan(self._levels)

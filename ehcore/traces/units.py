@@ -1,104 +1,143 @@
-"""What can be measured, in which units, and how a heading names them."""
+"""Step 4: what the numbers are, and what turns them into milliwatts or a gain."""
 
 import re
-import unicodedata
-from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Literal
 
-from ehcore.io.cells import name_key
+from ehcore.io.cells import quoted
+from ehcore.traces.columns.measurement import SOLAR_UNITS, has_unknown_unit, implied_unit, quantities_in
+from ehcore.traces.findings import Findings, Question, UnsettledError
+from ehcore.traces.layout.outline import Column, Layout
+from ehcore.traces.options import OPTIONS, TraceOptions
+from ehcore.traces.quantities import (
+    DAYLIGHT_LUMENS_PER_WATT,
+    MILLI_FOR_MEGA,
+    QUANTITIES,
+    UNITS,
+    Unit,
+    find_unit,
+    words,
+)
 
-Kind = Literal["harvest", "channel"]
+_DAY_LENGTH = re.compile(r"\b(dayl|day ?len\w*|length of (the )?day|daylight (duration|hours|length)|"
+                         r"photoperiod|tagesl\w+)\b|^daylight( (s|h|min|hours))?$")  # fmt: skip
+_HINTS = {"loss": r"loss|attenuation", "fading": r"fading", "power": r"harvest"}
+_ASKS = {
+    "area_cm2": "What is the cell's area in cm²?",
+    "efficiency": "What is the cell's efficiency, from 0 to 1?",
+    "umol_per_joule": "How many µmol of photons come with each joule of light? Daylight has about 2.05.",
+    "load_ohm": "Across how many ohms was the voltage measured?",
+    "transmit_dbm": "At what power, in dBm, was the signal sent?",
+}
 
 
 @dataclass(frozen=True)
-class Quantity:
-    label: str
-    kind: Kind
-    units: dict[str, float]
-    """Each unit's size in the base unit, which has size 1. Decibels are relative to the base unit."""
-    needs: tuple[str, ...] = ()
-    """The options without which it cannot become energy or gain."""
-    accepts: tuple[str, ...] = ()
-    per_sample: bool = False
-    """An amount collected during a sample, not a rate."""
+class Measure:
+    """What one column holds."""
+
+    name: str
+    heading: str
+    """The heading and the legend, in plain lower-case words."""
+    quantity: str
+    unit: Unit
+    is_guessed: bool = False
+    """Neither the file nor the user gave the unit."""
+
+    @property
+    def is_harvest(self) -> bool:
+        return QUANTITIES[self.quantity].kind == "harvest"
 
 
-_CELL = ("area_cm2", "efficiency")
-_RATIO = {"dB": 1.0, "linear": 1.0}
-# fmt: off
-QUANTITIES = {
-    "irradiance": Quantity("Irradiance", "harvest", {
-        "W/m2": 1, "kW/m2": 1e3, "mW/m2": 1e-3, "W/cm2": 1e4, "mW/cm2": 10, "uW/cm2": 1e-2,
-        "kWh/m2/day": 1e3 / 24, "MJ/m2/day": 1e6 / 86_400}, _CELL),
-    "irradiation": Quantity("Solar energy per sample", "harvest", {
-        "Wh/m2": 3600, "kWh/m2": 3.6e6, "J/m2": 1, "kJ/m2": 1e3, "MJ/m2": 1e6, "J/cm2": 1e4},
-        _CELL, per_sample=True),
-    "illuminance": Quantity("Illuminance", "harvest", {"lx": 1, "klx": 1e3, "fc": 1 / 0.3048**2},
-        _CELL, ("lumens_per_watt",)),
-    "rssi": Quantity("Received signal strength", "channel", {"dBm": 1}, ("transmit_dbm",)),
-    "power": Quantity("Power", "harvest", {"mW": 1, "W": 1e3, "kW": 1e6, "uW": 1e-3, "nW": 1e-6, "dBm": 1},
-        accepts=("efficiency",)),
-    "energy": Quantity("Energy per sample", "harvest", {
-        "mJ": 1, "J": 1e3, "kJ": 1e6, "uJ": 1e-3, "nJ": 1e-6, "uWh": 3.6, "mWh": 3600, "Wh": 3.6e6,
-        "kWh": 3.6e9}, accepts=("efficiency",), per_sample=True),
-    "voltage": Quantity("Voltage across a load", "harvest", {"V": 1, "mV": 1e-3, "uV": 1e-6},
-        ("load_ohm",), ("efficiency",)),
-    "gain": Quantity("Channel gain, with path loss", "channel", _RATIO),
-    "loss": Quantity("Path loss", "channel", {"dB": 1}),
-    "fading": Quantity("Fading gain, before path loss", "channel", _RATIO),
-}
-SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "day": 86_400.0}
-_SPELLINGS = {
-    "lx": "lux", "klx": "klux kilolux", "fc": "footcandles lumft2", "V": "volt volts vdc",
-    "mV": "millivolts", "W": "watt watts", "mW": "milliwatts", "uW": "microwatts", "J": "joule joules",
-    "mJ": "millijoules", "W/m2": "wattsm2 wattm2 wsqm wqm", "kWh/m2/day": "kwhrm2day kwhm2d",
-    "MJ/m2/day": "mjm2d", "s": "sec secs second seconds", "ms": "msec millis milliseconds",
-    "us": "usec micros microseconds", "ns": "nanos nanoseconds", "min": "mins minute minutes",
-    "h": "hr hrs hour hours", "day": "d days",
-}
-# fmt: on
-UNITS = tuple(dict.fromkeys(unit for quantity in QUANTITIES.values() for unit in quantity.units))
-TIME_UNITS = (*SECONDS_IN, "hhmm", "hhmmss")
-
-_BY_KEY = {key: unit for unit in (*UNITS, *TIME_UNITS) for key in [name_key(unit)]} | {
-    key: unit for unit, keys in _SPELLINGS.items() for key in keys.split()
-}
-BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+def find_measure(
+    column: Column, layout: Layout, options: TraceOptions, mark: str, findings: Findings
+) -> Measure:
+    implied = implied_unit(column, mark)
+    stated = column.unit or _unit_beside(column, layout)
+    if not stated and not has_unknown_unit(column):
+        stated = layout.legend.common_unit(SOLAR_UNITS if implied == "W/m2" else None)
+    if stated and stated.symbol in MILLI_FOR_MEGA and not options.unit:
+        # Only careful case tells mega from milli.
+        is_careful = any(map(str.islower, "".join(layout.headings) + column.legend))
+        if len(stated.written) < 4 and not (is_careful and stated.written == stated.symbol):
+            text = f"Does {stated.written} in {quoted(column.name)} start with mega or with milli?"
+            raise UnsettledError("unit", text, (MILLI_FOR_MEGA[stated.symbol], stated.symbol))
+    return measure_of(column.name, f"{column.heading} {column.legend}", stated, implied, options, findings)
 
 
-def words(text: str) -> list[str]:
-    plain = unicodedata.normalize("NFKC", text[:300]).casefold().replace("μ", "u")
-    return [word for word in re.findall(r"[^\W_]+", plain) if word != "per"]
+def measure_of(
+    name: str,
+    heading: str,
+    stated: Unit | None,
+    implied: str | None,
+    options: TraceOptions,
+    findings: Findings,
+) -> Measure:
+    """Weighs the user's word against the file's, and the file's against convention."""
+    possible = [unit for unit in UNITS if quantities_in(unit, options)]
+    if not possible:
+        raise UnsettledError("quantity", f"{options.quantity} does not describe a {options.kind}.")
+    only = "dBm" if options.quantity == "rssi" else possible[0] if len(possible) == 1 else None
+    symbol = options.unit or (stated.symbol if stated else only or implied)
+    if symbol is None:
+        raise UnsettledError("unit", f"In what unit is {quoted(name)}?", possible)
+    if not (quantities := quantities_in(symbol, options)):
+        text = f"{quoted(name)} is in {symbol}, which is not a unit of {options.quantity or options.kind}."
+        raise UnsettledError("unit", text, possible)
+    heading = " ".join(words(heading))
+    quantity = next(
+        (item for item in quantities if re.search(_HINTS.get(item, "$^."), heading)), quantities[0]
+    )
+    unit = stated if stated and stated.symbol == symbol else Unit(symbol)
+    doubt = "" if options.unit or stated else " The file gives no unit, so check this."
+    if stated and unit is not stated:
+        doubt = f" The file says {stated.symbol}."
+    size = "" if unit.factor == 1 else f"{unit.factor:g} "
+    label = QUANTITIES[quantity].label.lower()
+    findings.assume(f"They are read as {label}, in {size}{symbol}.{doubt}", quantity=quantity, unit=symbol)
+    return Measure(name, heading, quantity, unit, not options.unit and not stated)
 
 
-def unit_spelt(text: str, among: Collection[str]) -> str | None:
-    """The unit that the whole text spells: `W/m^2`, `W m-2` and `w_per_m2` are all `W/m2`."""
-    unit = _BY_KEY.get("".join(words(text)))
-    return unit if unit in among else None
+def find_day_length(layout: Layout, measure: Measure, options: TraceOptions) -> Column | None:
+    """The column by which a mean over daylight becomes one over the day, if it may be needed."""
+    is_whole_day = re.search(r"\b(24 ?h\w*|daily (mean|average)|(whole|all) day)\b", measure.heading)
+    if measure.unit.symbol not in QUANTITIES["daylight"].units or options.quantity == "irradiance":
+        return None
+    if is_whole_day and "daylight" not in measure.heading and options.quantity != "daylight":
+        return None
+    lengths = (item for item in layout.columns if _DAY_LENGTH.search(item.words) and not item.unit)
+    return next(lengths, None)
 
 
-def unit_in(heading: str, among: Collection[str]) -> str | None:
-    """The unit that a heading gives in brackets, or else among its words."""
-    for inside in reversed(BRACKETS.findall(heading)):
-        if unit := unit_spelt(inside, among):
-            return unit
-    parts = words(BRACKETS.sub(" ", heading))
-    for length in (4, 3, 2, 1):
-        for start in reversed(range(len(parts) - length + 1)):
-            text = "".join(parts[start : start + length])
-            # A lone letter is a unit only at the end: `V` in `panel_v`, but not `W` in `w_speed`.
-            if (len(text) > 1 or start == len(parts) - 1) and (unit := unit_spelt(text, among)):
-                return unit
-    return None
+def _unit_beside(column: Column, layout: Layout) -> Unit | None:
+    """From a column of units: the next one, or the only one."""
+    found = [item for item in layout.columns if re.search(r"\b(units?|einheit|uom)\b", item.words)]
+    found = [item for item in found if len(found) == 1 or item.index == column.index + 1]
+    return find_unit(f"({found[0].sample[0]})") if found and len(set(found[0].sample)) == 1 else None
 
 
-def amount_text(amount: float) -> str:
-    return f"{amount:,.0f}" if 1e6 <= amount < 1e15 else f"{amount:,.7g}"
-
-
-def duration_text(seconds: float) -> str:
-    for unit, least in (("day", 3), ("h", 1), ("min", 2), ("s", 1), ("ms", 1), ("us", 1)):
-        if seconds >= least * SECONDS_IN[unit]:
-            return f"{seconds / SECONDS_IN[unit]:,.6g} {'days' if unit == 'day' else unit}"
-    return f"{seconds:.6g} s"
+def find_scale(quantity: str, options: TraceOptions, findings: Findings) -> float | None:
+    """What turns `Samples.levels` into mW or gain. None, with questions, if the user must say more."""
+    needs, accepts = QUANTITIES[quantity].needs, QUANTITIES[quantity].accepts
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    for name in (*_ASKS, "lumens_per_watt"):
+        if name in given and name not in needs + accepts:
+            findings.assume(f"{OPTIONS[name].label} does not apply to {quantity}, and was ignored.")
+    if absent := [name for name in needs if name not in given]:
+        findings.questions += [Question(name, _ASKS[name]) for name in absent]
+        return None
+    if quantity == "rssi":
+        return 10 ** (-given["transmit_dbm"] / 10)
+    if QUANTITIES[quantity].kind == "channel":
+        return 1.0
+    scale = given.get("efficiency", 1.0)
+    if "area_cm2" in needs:
+        scale *= given["area_cm2"] * 1e-4 * 1e3
+    if quantity == "voltage":
+        scale *= 1e3 / given["load_ohm"]
+    if quantity == "photon_flux":
+        scale /= given["umol_per_joule"]
+    if quantity == "illuminance":
+        efficacy = given.get("lumens_per_watt", DAYLIGHT_LUMENS_PER_WATT)
+        text = f"Light is converted at {efficacy:g} lm/W. {OPTIONS['lumens_per_watt'].help}"
+        findings.assume(text, lumens_per_watt=efficacy)
+        scale /= efficacy
+    return scale

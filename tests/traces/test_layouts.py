@@ -186,7 +186,7 @@ def test_one_column_with_decimal_commas():
 
 def test_several_devices_in_one_column():
     text = "t (s),node,mW\n" + rows("{t},A,{v}\n{t}.5,B,1")
-    assert any('set where to "node=A"' in line for line in inspect(text).assumptions)
+    assert inspect(text).questions[0].choices == ("node=A", "node=B", "all")
     assert inspect(text, where="node=A").samples.values.tolist() == READINGS
     assert inspect(text, where="node=C").questions[0].text == 'No row has "C" in "node".'
 

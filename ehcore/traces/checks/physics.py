@@ -1,0 +1,230 @@
+"""What physics and the rest of the file allow. A few impossible values are codes; many are a question."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ehcore.io.cells import quoted
+from ehcore.model.arrays import Flags, Floats, Ints
+from ehcore.model.parameters import MAX_MAGNITUDE
+from ehcore.traces.findings import Findings, UnsettledError, counted
+from ehcore.traces.options import TraceOptions
+from ehcore.traces.quantities import DAY_S, QUANTITIES, duration_text
+from ehcore.traces.samples import Samples
+from ehcore.traces.time.spacing import is_even
+from ehcore.traces.units import Measure
+
+_ALWAYS = (-999, -999.9, -999.99, -6999, -7999, -9900, -9999, -9999.9, -9999.99, -32768, -99999, -999999)
+_IN_LINEAR_UNITS = (-99, -99.9, -99.99)
+_IF_FAR_ABOVE_THE_REST = (
+    999, 999.9, 3276.7, 6553.5, 6999, 7999, 9999, 9999.9, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1,
+)  # fmt: skip
+_MOST_DECIBELS = 300
+_LOWEST_RSSI_DBM = -170
+"""Thermal noise is −174 dBm in a single hertz."""
+_HIGHEST_TRANSMIT_DBM = 30
+_FAR_DB = 30
+_BRIGHTEST_W_M2 = ((DAY_S / 2, 700), (1799, 1500), (0, 2000))
+"""By a sample's length in seconds. The sun gives 1,410 W/m² at most, but bright clouds briefly add to it."""
+_VOUCH = "If it is right as it is, set both quantity and unit."
+
+
+def clean(
+    values: Floats,
+    rows: Ints,
+    measure: Measure,
+    missing: float | None,
+    options: TraceOptions,
+    findings: Findings,
+) -> tuple[Floats, dict[str, int]]:
+    """The values with NaN for what is missing and zero for what cannot be negative, and the counts."""
+    unit, blanks = measure.unit.symbol, np.isnan(values)
+    in_decibels = "dB" in unit
+    codes = np.isin(values, _ALWAYS) | (values == missing)
+    codes |= abs(values * measure.unit.factor) > (_MOST_DECIBELS if in_decibels else MAX_MAGNITUDE)
+    readings = np.where(codes, np.nan, values) * measure.unit.factor
+    if measure.quantity == "rssi":
+        readings = {"-dBm": -readings, "dBm+256": readings - 256}.get(unit, readings)
+        codes |= _impossible_signals(readings, measure, options) | ((values == 255) & (unit == "dBm+256"))
+    elif not in_decibels:
+        codes |= _linear_codes(np.where(codes, np.nan, values), measure.quantity)
+    readings[codes] = np.nan
+    if np.isnan(readings).all():
+        text = f"{quoted(measure.name)} holds no readings, only blanks, text or missing-value codes."
+        raise UnsettledError("column", text, others=("unit",) * bool(codes.any()))
+    _check_sign(readings[~np.isnan(readings)], measure, options)
+    # A voltage of either sign drives power into its load.
+    negatives = (readings < 0) & (not in_decibels and measure.quantity != "voltage")
+    rule, shown = missing_rule(measure.quantity), ", ".join(f"{x:g}" for x in np.unique(values[codes])[:4])
+    for found, noun, outcome in (
+        (blanks, "blank or unreadable value", rule),
+        (codes, "missing-value code", f"{shown}; {rule}"),
+        (negatives, "negative value", "taken as zero"),
+    ):
+        if found.any():
+            findings.assume(
+                f"{counted(int(found.sum()), noun)}, first in row {rows[found].min()}: {outcome}."
+            )
+    readings[negatives] = 0.0
+    return readings, {
+        "blanks": int(blanks.sum()),
+        "sentinels": int(codes.sum()),
+        "negatives": int(negatives.sum()),
+    }
+
+
+def missing_rule(quantity: str) -> str:
+    is_harvest = QUANTITIES[quantity].kind == "harvest"
+    return "no energy is counted there" if is_harvest else "the reading before is held there"
+
+
+def _linear_codes(values: Floats, quantity: str) -> Flags:
+    # 999 W/m² and 9999 lx can be real, but not when nothing else comes near them.
+    suspects = np.isin(values, _IF_FAR_ABOVE_THE_REST)
+    far_above = suspects & (values > 3 * np.fmax.reduce(values[~suspects], initial=0.0))
+    return far_above if quantity == "voltage" else far_above | np.isin(values, _IN_LINEAR_UNITS)
+
+
+def _impossible_signals(dbm: Floats, measure: Measure, options: TraceOptions) -> Flags:
+    """No receiver hears more than was sent, or less than thermal noise."""
+    sent_dbm = _HIGHEST_TRANSMIT_DBM if options.transmit_dbm is None else options.transmit_dbm
+    name, above = quoted(measure.name), dbm > sent_dbm
+    possible = dbm[(dbm > _LOWEST_RSSI_DBM) & ~above]
+    # Radios report 0, ±1 or the ends of a byte for a lost packet. Beside others like them, they are readings.
+    high, low = (dbm >= -1) & ~above, np.isin(dbm, (-128, -127))
+    others = possible[(possible < -1) & ~np.isin(possible, (-128, -127))]
+    is_weak = (others < -_FAR_DB).sum() > (possible[possible != 0] >= -_FAR_DB).sum() or (
+        others.size > 0 and others.max() < -_FAR_DB and len(np.unique(dbm[high])) <= 2
+    )
+    codes = above | (dbm <= _LOWEST_RSSI_DBM) | (high & is_weak)
+    codes |= low & (others.size > 0 and others.min() > -127 + _FAR_DB)
+    positive = dbm[dbm > 0]
+    is_mostly_positive = 2 * len(positive) > np.isfinite(dbm).sum() and 2 * above.sum() > len(positive)
+    if is_mostly_positive and (not others.size or (len(np.unique(positive)) > 3 and others.max() > -100)):
+        raise UnsettledError(
+            "unit",
+            f"{name} is mostly above the transmit power, at about {np.median(positive):g}. Choose -dBm if "
+            "the minus sign was dropped, or dBm+256 for an unsigned byte. For a loss, set quantity to loss.",
+            ("-dBm", "dBm+256", "dB"),
+            others=("quantity",),
+        )
+    near = dbm[above & (dbm < -1 if is_weak or not others.size else dbm < others.max() + 10)]
+    if near.size and options.transmit_dbm is not None:
+        text = f"{name} reaches {near.max():g} dBm, which is more than the {sent_dbm:g} dBm that were sent."
+        raise UnsettledError("transmit_dbm", text)
+    return codes
+
+
+def _check_sign(readings: Floats, measure: Measure, options: TraceOptions) -> None:
+    name, unit, middle = quoted(measure.name), measure.unit.symbol, float(np.median(readings))
+    if unit == "linear" and middle < 0:
+        raise UnsettledError("unit", f"{name} is mostly negative, so it is not a linear gain.", ["dB"])
+    sign = {"gain": 1, "loss": -1}.get(measure.quantity, 0)
+    if unit == "dB" and sign * middle > 10 and not options.quantity:
+        text = f"As a {measure.quantity}, {middle:g} dB would deliver more than was sent. What is {name}?"
+        raise UnsettledError("quantity", text, ("gain", "loss", "fading"))
+    if "dB" in unit or measure.quantity == "voltage" or options.is_vouched_for:
+        return
+    # A sensor's offset at night is negative too, but small.
+    is_offset = QUANTITIES[measure.quantity].sunlight_w_m2 and middle > -20
+    if not is_offset and (readings < 0).sum() > max(2 * (readings > 0).sum(), 1) and readings.sum() < 0:
+        text = f"{name} is mostly negative, and gives next to no energy. Check the column and unit. {_VOUCH}"
+        raise UnsettledError("column", text, others=("quantity", "unit"))
+
+
+def without_spikes(samples: Samples, options: TraceOptions, findings: Findings) -> Samples:
+    """Takes out light that no sky gives, where it is rare or far above the rest."""
+    light, limits = _light_and_limits(samples)
+    over, lit = light > limits, light > 0
+    if not over.any() or options.is_vouched_for or not (lit & ~over).any():
+        return samples
+    is_apart = light[over].min() > 3 * light[lit & ~over].max() and over.sum() <= lit.sum() / 4
+    if not is_apart and over.sum() > lit.sum() / 200:
+        return samples
+    findings.assume(
+        f"{counted(int(over.sum()), 'value')} above any sunlight: {missing_rule(samples.quantity)}."
+    )
+    counts = samples.counts | {"sentinels": samples.counts["sentinels"] + int(over.sum())}
+    return replace(
+        samples, values=np.where(over[samples.timeline.moments], np.nan, samples.values), counts=counts
+    )
+
+
+def _light_and_limits(samples: Samples) -> tuple[Floats, Floats]:
+    """In W/m². Zero for what is not light, and for a log of under a minute, which may be of a flash."""
+    timeline, size = samples.timeline, QUANTITIES[samples.quantity].sunlight_w_m2
+    # An amount that is logged early still covers a whole step.
+    lengths_s = np.maximum(timeline.lengths_s, timeline.step_s)
+    light = samples.levels * size * (timeline.duration_s >= 60)
+    light *= timeline.lengths_s / lengths_s if QUANTITIES[samples.quantity].per_sample else 1
+    return light, np.select(
+        *zip(*((timeline.step_s > x, y) for x, y in _BRIGHTEST_W_M2), strict=True)
+    ) * np.ones(1)
+
+
+def check_sunlight(samples: Samples, measure: Measure, options: TraceOptions) -> None:
+    light, limits = _light_and_limits(samples)
+    if options.is_vouched_for or not (peak := float(np.nanmax(light))):
+        return
+    timeline, name = samples.timeline, quoted(samples.column)
+    reading = f"Read as {samples.unit} every {duration_text(timeline.step_s)}, {name}"
+    is_solar = samples.quantity in ("irradiance", "irradiation")
+    family = ("irradiance", "irradiation") if is_solar else (samples.quantity,)
+    units = [unit for quantity in family for unit in QUANTITIES[quantity].units]
+    others = ("quantity", *["cumulative"] * QUANTITIES[samples.quantity].per_sample)
+    if (light > limits).any():
+        total = " Or is it cumulative?" * ("cumulative" in others)
+        text = f"{reading} reaches {peak:,.0f} W/m², more sunlight than reaches the ground. What is its unit?"
+        raise UnsettledError("unit", f"{text}{total} {_VOUCH}", units, others)
+    if not is_solar:
+        return
+    if measure.is_guessed and _is_too_dim(peak, samples, measure):
+        text = f"The file gives no unit for {name}, and at no more than {peak:g} it is unlikely to be W/m2."
+        raise UnsettledError("unit", text, units)
+    # A lamp is steady, and indoor light is dim.
+    bright_s = timeline.lengths_s[light > 0.05 * peak].sum()
+    is_daylike = peak > 50 and np.nanmin(light) < 0.98 * peak and timeline.step_s <= DAY_S / 4
+    if is_daylike and timeline.duration_s >= DAY_S and bright_s > 0.97 * timeline.duration_s:
+        raise UnsettledError(
+            "column",
+            f"{reading} has no night in {duration_text(timeline.duration_s)}. Check the column, and the "
+            f"time_column, time_unit or step_s. {_VOUCH}",
+            others=("time_column", "time_unit", "step_s", "quantity", "unit"),
+        )
+
+
+def _is_too_dim(peak: float, samples: Samples, measure: Measure) -> bool:
+    """For W/m². Sums in kWh/m² or MJ/m² go by the same names."""
+    timeline = samples.timeline
+    if timeline.step_s > DAY_S / 2:
+        return peak < 45 or timeline.step_s > 27 * DAY_S
+    since_midnight_s = ((timeline.start.since_1970_s if timeline.start else 0) + timeline.starts_s) % DAY_S
+    has_noon = timeline.start is not None and (abs(since_midnight_s - DAY_S / 2) <= 7200).any()
+    # A bare "irradiance" may be indoors.
+    return peak < 5 and measure.heading != "irradiance" and bool(has_noon or timeline.duration_s >= DAY_S)
+
+
+def check_gaps(samples: Samples) -> None:
+    """A log that is written only on change has long waits too, but never the same value twice running."""
+    timeline, quantity, levels = samples.timeline, QUANTITIES[samples.quantity], samples.levels
+    gaps_s = timeline.gaps_s
+    if quantity.kind != "harvest" or quantity.per_sample or not timeline.are_gaps_inferred or not gaps_s.size:
+        return
+    held = np.nan_to_num(levels[timeline.before_gap]) @ gaps_s
+    if (np.diff(levels) == 0).mean() > 0.02 or held <= 0.1 * samples.integral:
+        return
+    steps_s = np.diff(timeline.starts_s)
+    if is_even(steps_s):
+        ends_s = timeline.starts_s[1:][timeline.before_gap[:-1]] + (
+            timeline.start.since_1970_s if timeline.start else 0
+        )
+        are_nights = ((gaps_s > DAY_S / 4) & (gaps_s > ends_s % DAY_S)).all()
+        are_many = len(gaps_s) >= max(2, 0.15 * len(steps_s)) and gaps_s.sum() > timeline.duration_s / 2
+        if are_nights or not (are_many or gaps_s.sum() > 0.8 * timeline.duration_s):
+            return
+    raise UnsettledError(
+        "max_step_s",
+        f"The log waits up to {duration_text(steps_s.max())} between rows, and no value repeats. If it is "
+        f"written only on change, a value holds until the next row: give {np.ceil(steps_s.max()):.0f} "
+        f"or more. If the waits are gaps with no energy, give {1.5 * timeline.step_s:g}.",
+    )

@@ -1,0 +1,136 @@
+"""Running totals, such as a meter or a counter that restarts each day, and what they gain per sample."""
+
+import re
+
+import numpy as np
+
+from ehcore.io.cells import quoted
+from ehcore.model.arrays import Flags, Floats
+from ehcore.traces.findings import Findings, UnsettledError, counted
+from ehcore.traces.options import CHOICES
+from ehcore.traces.quantities import DAY_S, QUANTITIES
+from ehcore.traces.time.spacing import Timeline, even_timeline
+from ehcore.traces.units import Measure
+
+_SURELY_A_TOTAL = re.compile(
+    r"[ck]umul|accum|acumul|\bcum\b|life ?time|running|so far|since|zählerst|meterstand"
+)
+_PERHAPS_A_TOTAL = re.compile(
+    r"total|gesamt|meter|counter|register|reading|index|zähler|\be?day\b|today|daily|tages"
+)
+_PER_SAMPLE = re.compile(r"\b(interval|sample|step|hourly|increment|delta)\b")
+_FEWEST_RISES = 5
+"""Fewer may well be chance."""
+_CONVINCING_RISES = 24
+
+
+def is_running_total(values: Floats, measure: Measure, timeline: Timeline) -> bool:
+    """Decides where the evidence is strong, and asks where it is not. `values` are in time order."""
+    if not QUANTITIES[measure.quantity].per_sample:
+        return False
+    is_named = bool(_SURELY_A_TOTAL.search(measure.heading))
+    known = np.flatnonzero(~np.isnan(values))
+    known = known[~_dropouts(values[known])]
+    totals, times_s = values[known], timeline.starts_s[timeline.moments[known]]
+    steps, restarts = np.diff(totals), _restarts(totals)
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero((steps < 0) & ~restarts)
+    if not rises or (falls > rises / 20 and not (is_named and falls <= rises / 4)):
+        return False
+    if is_named:
+        return True
+    is_daily = timeline.step_s > DAY_S / 2
+    is_hinted = bool(_PERHAPS_A_TOTAL.search(measure.heading)) and not is_daily
+    if restarts.any():
+        # A daily counter starts again once a day, from its highest value. Bursts and sunsets do neither.
+        is_overnight = not is_daily and (np.diff(times_s[1:][restarts]) > DAY_S / 2).all()
+        needed = 2 if is_hinted else 3 if is_overnight and timeline.duration_s > DAY_S / 2 else 4
+        if rises < max(needed * (restarts.sum() + 1), 0 if is_hinted else _FEWEST_RISES):
+            return False
+    else:
+        is_far_from_zero = totals[0] > 10 * (totals[-1] - totals[0])
+        if rises < (2 if is_hinted or is_far_from_zero else _FEWEST_RISES):
+            return False
+        if (not is_hinted or measure.quantity == "irradiation") and _may_be_the_sun_rising(
+            totals, measure, timeline
+        ):
+            return False
+    if rises >= _CONVINCING_RISES * (1 + restarts.sum() / 4) and timeline.duration_s >= DAY_S:
+        return True
+    if _PER_SAMPLE.search(measure.heading):
+        return False
+    shape = "falls only to start again" if restarts.any() else "never falls"
+    text = f"{quoted(measure.name)} {shape}. Is it a running total, not the amount in each sample?"
+    raise UnsettledError("cumulative", text, CHOICES["cumulative"])
+
+
+def _may_be_the_sun_rising(values: Floats, measure: Measure, timeline: Timeline) -> bool:
+    """Through a morning, or through the months of a spring."""
+    span_s, start = timeline.starts_s[-1], timeline.start
+    # A meter gains little on what it shows, and the sun takes its time to rise from nothing.
+    if measure.quantity == "energy" and values[-1] < 1.25 * values[0]:
+        return False
+    if timeline.step_s > 27 * DAY_S:
+        return len(values) <= 8
+    if start is None or (span_s < 1800 and values[0] < values[-1] / 4):
+        return False
+    return bool(start.since_1970_s % DAY_S + span_s <= 14 * 3600)
+
+
+def _dropouts(totals: Floats) -> Flags:
+    """Readings far below their neighbours, after which the total jumps back: a meter that did not answer."""
+    found, steps = np.zeros(len(totals), bool), np.diff(totals)
+    falls = np.flatnonzero(totals[1:] < totals[:-1] / 2) + 1
+    if not falls.size or len(falls) > np.count_nonzero(steps > 0) / 3:
+        return found
+    changes = np.flatnonzero(steps) + 1
+    returns = changes[np.minimum(np.searchsorted(changes, falls, "right"), len(changes) - 1)]
+    ordinary = np.delete(steps, returns - 1).max(initial=0)
+    for fall, back in zip(falls, returns, strict=True):
+        found[fall:back] = totals[back] >= totals[fall - 1] > 2 * ordinary
+    return found
+
+
+def _restarts(totals: Floats) -> Flags:
+    """For each step: whether the count began again, rather than wavered in its last digit."""
+    steps = np.diff(totals)
+    is_near_zero = totals[1:] <= np.minimum(steps.max(initial=0), 0.9 * totals[:-1])
+    return (steps < 0) & ((totals[1:] < totals[:-1] / 2) | is_near_zero)
+
+
+def differences(values: Floats, timeline: Timeline, findings: Findings) -> Floats:
+    """What the total gains from each distinct time to the next. Across missing readings it gains evenly."""
+    known = np.flatnonzero(~np.isnan(values))
+    dropouts = _dropouts(values[known])
+    known = known[~dropouts]
+    totals, times_s = values[known], timeline.starts_s[timeline.moments[known]]
+    if times_s[0] == times_s[-1]:
+        raise UnsettledError(
+            "cumulative", "A running total needs two readings at least.", CHOICES["cumulative"]
+        )
+    restarts = _restarts(totals)
+    # After a restart the reading is itself the gain, unless it is far too large: then the meter was changed.
+    steps = np.diff(totals)
+    is_from_zero = totals[1:] <= 10 * (steps.max() if steps.max() > 0 else np.inf)
+    gains = np.where(restarts, totals[1:] * is_from_zero, steps)
+    gained = np.maximum.accumulate(np.append(0.0, np.cumsum(gains)))
+    events = [
+        counted(int(found.sum()), noun)
+        for found, noun in ((restarts, "restart"), (dropouts, "dropout"))
+        if found.any()
+    ]
+    findings.assume(
+        f"The values are a running total{', with ' * bool(events)}{' and '.join(events)}. Each sample is "
+        "what it gains until the next, so the trace ends at the last row.",
+        cumulative=True,
+    )
+    return np.diff(np.interp(timeline.starts_s, times_s, gained, left=np.nan, right=np.nan))
+
+
+def between_readings(timeline: Timeline) -> Timeline:
+    """The timeline of `differences`. It has no gaps, because a total goes on counting through them."""
+    count = len(timeline.starts_s) - 1
+    even = even_timeline(count, timeline.step_s, timeline.start)
+    lengths_s = np.diff(timeline.starts_s)
+    return Timeline(
+        even.order, even.moments, timeline.starts_s[:-1], lengths_s, even.before_gap, even.step_s, even.start
+    )

@@ -1,0 +1,1 @@
+"""Step 2: which columns hold the measurement, and for which device."""

@@ -1,0 +1,181 @@
+"""Files that hold several devices' readings in one column, told apart by another."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ehcore.io.cells import is_date_or_clock, is_number, quoted
+from ehcore.model.arrays import Floats, Ints
+from ehcore.traces.findings import UnsettledError
+from ehcore.traces.layout.body import Body, Condition, has_text, number_each
+from ehcore.traces.layout.outline import Column, Layout, is_no_reading
+from ehcore.traces.options import EVERY_ROW, TraceOptions
+from ehcore.traces.quantities import BRACKETS
+
+_DEVICE = (
+    r"node|mote|dev|device|sensor|station|stations|stn|site|beacon|tag|link|panel|module|string|inverter|inv|"
+    r"meter|plant|system|logger|entity|gateway|gw|anchor|ap|sender|receiver|src|tx|rx|transmitter|peer|host|"
+    r"client|antenna|location|room|knoten|gerät|anlage|capteur|nodo|estaci[oó]n"
+)
+_NAME = r"id|ids|name|no|nr|num|number|key|code|mac|addr|address|eui|uuid|serial|sn"
+_IDENTITY = re.compile(rf"(.* )?(({_DEVICE}|source) ?({_NAME})|mac|addr|address|eui|b?ssid|serial)|"
+                       rf"({_DEVICE})s?|id|name|source|units?|topic")  # fmt: skip
+_ABOUT_THE_READING = re.compile(
+    r"\b(stat(us|e)|flags?|qc|q\w? ?\d*|quality|valid\w*|error|mode|weather|conditions?|sky|cloud\w*|notes?|"
+    r"comments?|remarks?|source|uncert\w*|wind\w*|dir\w*|tariff?|rate|temp\w*|hum\w*|(week)?day|hour|min\w*|"
+    r"sec\w*|ms|snr|lqi|crc|sf|dr|spreading|datr|datarate|bw|freq\w*|seq\w*|count\w*|fcnt)\b"
+)
+_STATUS = re.compile(
+    r"ok|good|bad|fail\w*|warn\w*|info|debug|true|false|yes|no|on|off|[ap]m|[a-z]?[a-z][sd]t"
+)
+_ADDRESS = re.compile(r"([0-9a-f]{1,4}[-:.]+){3,}[0-9a-f]{1,4}|0x[0-9a-f]+|(?=.*[a-f])(?=.*\d)[0-9a-f]{8,}")
+_MOST_SUSPECTS = 8
+_MOST_UNNAMED_DEVICES = 64
+_MOST_NUMBERED_DEVICES = 8
+"""In a column that nothing but its pattern marks as one of devices."""
+
+
+def select_rows(layout: Layout, options: TraceOptions) -> tuple[Layout, list[Condition]]:
+    """The conditions in `where`, and the layout as the rows that meet them show it."""
+    conditions = [_condition(layout, text) for text in options.listed("where") if text != EVERY_ROW]
+
+    def meets(row: list[str]) -> bool:
+        return all(item.index < len(row) and has_text(row[item.index], text) for item, text in conditions)
+
+    if conditions and (rows := list(filter(meets, layout.rows)) or list(filter(meets, layout.later_rows))):
+        layout = replace(layout, rows=rows, later_rows=list(filter(meets, layout.later_rows)))
+    return layout, conditions
+
+
+def _condition(layout: Layout, where: str) -> Condition:
+    if "=" not in where:
+        raise UnsettledError("where", f"{quoted(where)} is not of the form COLUMN=TEXT.")
+    # Both the heading and the text may hold an equals sign.
+    named = (item.name for item in layout.columns if where.startswith(f"{item.name}="))
+    name = max(named, key=len, default=where.partition("=")[0])
+    return layout.column(name, "where"), where[len(name) + 1 :].strip()
+
+
+def find_suspects(layout: Layout, taken: Collection[Column], options: TraceOptions) -> list[Column]:
+    """The columns that might name devices, the likeliest first."""
+    if EVERY_ROW in options.listed("where"):
+        return []
+    has_header, suspects = any(column.is_named for column in layout.columns), []
+    for column in layout.columns:
+        if column in taken or (
+            any(map(is_date_or_clock, column.sample[:1])) and not _has_addresses(column.sample)
+        ):
+            continue
+        if _is_identity(column):
+            suspects.append((0, column))
+            continue
+        later = (row[column.index].strip() for row in layout.later_rows if column.index < len(row))
+        labels = {*column.sample, *(cell for cell in later if not is_no_reading(cell))}
+        is_described = (
+            column.unit or BRACKETS.search(column.heading) or _ABOUT_THE_READING.search(column.words)
+        )
+        if is_described or (has_header and not column.heading and column.index):
+            continue
+        if 1 < len(labels) <= _MOST_UNNAMED_DEVICES and not all(_STATUS.fullmatch(x.lower()) for x in labels):
+            if not any(map(is_number, labels)) or _has_addresses(labels):
+                suspects.append((1, column))
+            elif all(re.fullmatch(r"\d+(\.0)?", label) for label in labels):
+                suspects.append((2, column))
+    return [column for _, column in sorted(suspects, key=lambda item: item[0])[:_MOST_SUSPECTS]]
+
+
+def _is_identity(column: Column) -> bool:
+    return _IDENTITY.fullmatch(column.words) is not None
+
+
+def _has_addresses(labels: Collection[str]) -> bool:
+    return all(_ADDRESS.fullmatch(label.lower()) for label in labels)
+
+
+def check_one_device(
+    body: Body,
+    suspects: Sequence[Column],
+    order: Ints,
+    times_s: Floats | None,
+    values: Floats,
+    is_radio: bool,
+) -> None:
+    """`order` has the positions of the rows of data by time, and `times_s` and `values` are in that order."""
+    for column in suspects:
+        numbers: dict[str, int] = {}
+        codes = body.cells[column.index].map(
+            lambda batch, numbers=numbers: number_each(list(map(str.strip, batch)), numbers)  # type: ignore[misc]
+        )[order]
+        texts = list(numbers)
+        present = np.flatnonzero(np.bincount(codes))
+        if len(present) > max(len(codes) * 2 / 3, 2) or (
+            is_radio and re.search(r"\bch(an\w*)?\b", column.words)
+        ):
+            continue
+        present = present[
+            [not is_no_reading(texts[code]) and texts[code] != column.heading for code in present]
+        ]
+        labels, named = [texts[code] for code in present], np.isin(codes, present)
+        rows = _Rows(codes[named], None if times_s is None else times_s[named], values[named])
+        if len(labels) > 1 and _are_devices(column, labels, rows):
+            shown = ", ".join(map(quoted, labels[:3])) + (" and more" if len(labels) > 3 else "")
+            text = (
+                f"{quoted(column.name)} seems to tell several devices apart: {shown}. Which is meant? "
+                f"{EVERY_ROW} reads them as one."
+            )
+            raise UnsettledError(
+                "where", text, [*(f"{column.name}={label}" for label in labels[:500]), EVERY_ROW]
+            )
+
+
+class _Rows:
+    """The evidence on one suspect column, from its labels in time order."""
+
+    def __init__(self, codes: Ints, times_s: Floats | None, values: Floats) -> None:
+        self.codes, self.times_s, self.values = codes, times_s, values
+        self.changes = np.diff(codes) != 0
+        self.by_label = np.argsort(codes, kind="stable")
+        self.same_label = np.diff(codes[self.by_label]) == 0
+
+    def take_turns(self, count: int) -> bool:
+        repeats = self.codes[count:] == self.codes[:-count]
+        return bool(len(repeats) >= count and self.changes.mean() > 0.9 and repeats.mean() > 0.8)
+
+    def share_times(self) -> bool:
+        """Whether many times repeat, but hardly any under one label."""
+        if self.times_s is None:
+            return False
+        repeats = np.count_nonzero(np.diff(self.times_s) == 0)
+        left = np.count_nonzero((np.diff(self.times_s[self.by_label]) == 0) & self.same_label)
+        return bool(repeats >= max(2, len(self.codes) / 4) and left <= repeats / 10)
+
+    def explain_the_jumps(self) -> bool:
+        """Whether the labels are interleaved, and the values are far steadier under each than across them."""
+        across = abs(np.diff(self.values))[self.changes]
+        within = abs(np.diff(self.values[self.by_label]))[self.same_label]
+        across, within = across[np.isfinite(across)], within[np.isfinite(within)]
+        is_interleaved = self.changes.mean() > 0.25 and len(across) > 2 and len(within) > 1
+        return bool(is_interleaved and np.quantile(across, 0.75) > 2 * np.quantile(within, 0.75))
+
+
+def _are_devices(column: Column, labels: list[str], rows: _Rows) -> bool:
+    are_numbers = all(map(is_number, labels))
+    if _is_identity(column):
+        # A bare `id` may count packets, and start again when its byte is full.
+        return not (are_numbers and column.words == "id" and len(labels) > 32 and not rows.share_times())
+    if are_numbers:
+        is_few = len(labels) <= _MOST_NUMBERED_DEVICES
+        has_pattern = rows.share_times() or (is_few and (not column.is_named or rows.take_turns(len(labels))))
+        return has_pattern and rows.explain_the_jumps()
+    # Names such as `Tag P:` or `node1`, unlike flags such as `A` and `?`.
+    look_like_names = _has_addresses(labels) or all(
+        re.search(
+            r":$|^(node|dev|sensor|tag|tx|panel)\w*[\W_]*\w+$" if column.is_named else r":$|\D\d+$|\w\w",
+            x,
+            re.I,
+        )
+        for x in labels
+    )
+    return look_like_names or rows.share_times() or rows.take_turns(len(labels)) or rows.explain_the_jumps()

@@ -1,0 +1,141 @@
+"""Which columns hold the measurement."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from ehcore.io.cells import is_number, parse_numbers, quoted
+from ehcore.traces.findings import Findings, UnsettledError
+from ehcore.traces.layout.outline import Column, Layout, names
+from ehcore.traces.options import TraceOptions
+from ehcore.traces.quantities import BRACKETS, QUANTITIES
+
+_RSSI = r"\b(rssi?\d*|rsrp)\b"
+# Names that give the unit by convention, when none is written.
+_IMPLIED_UNITS = {
+    r"\b(ghi|dni|dhi|poa|irradiance|dw solar|global horiz\w*|g [hi])\b": "W/m2",
+    r"\billuminance\b": "lx",
+    r"\bppfd\b": "umol/m2/s",
+    _RSSI: "dBm",
+}
+_GLOBAL = re.compile(r"\b(ghi|gh|global\w*|poa|dw solar|g [hi]|allsky sfc sw dwn|plane of array|shortwave)\b")
+_PART_OF_SUNLIGHT = re.compile(r"\b(dire[ck]t\w*|beam|diffus\w*|d[nh]i|b[nh]i|g[bd])\b")
+_FACING_THE_SUN = re.compile(r"\b(normal|[db]ni|gb n)\b")
+_SIDELINE = re.compile(
+    r"\b(source|uncert\w*|flags?|qc|std\w*|clear( ?sky)?|clrsky|etrn?|extra\w*|infrared|toa|bat\w*|vbat\w*|"
+    r"vcc|vdd|supply|tx ?power|transmit power|noise|snr)\b"
+)
+_SECOND_BEST = re.compile(r"\b(max\w*|peak|(?<!\d )min|minimum|net|reflected|up\w*|long ?wave|uv\w*)\b")
+_ROW_COUNT = re.compile(r"unnamed \d+|index|record( rn)?|sample|no|n|id|seq")
+_RSSI_RANGE_DBM = (-130, -10)
+SOLAR_UNITS = (*QUANTITIES["irradiance"].units, *QUANTITIES["irradiation"].units)
+
+
+def find_value_columns(
+    layout: Layout, taken: Collection[Column], options: TraceOptions, mark: str, findings: Findings
+) -> list[Column]:
+    """`taken` are the time columns, and `mark` is the decimal mark."""
+    columns = list(dict.fromkeys(layout.column(name, "column") for name in options.listed("column")))
+    columns = columns or [
+        _likely_column([item for item in layout.columns if item not in taken], options, mark)
+    ]
+    if len(columns) == 1:
+        findings.assume(f"The values are in {quoted(columns[0].name)}.", column=columns[0].name)
+        return columns
+    findings.assume(f"The values are {' + '.join(map(quoted, names(columns)))}.", column=names(columns))
+    if any(_FACING_THE_SUN.search(column.words) for column in columns):
+        findings.assume(
+            "Direct normal light is added in full, which is right only for a cell that tracks the sun."
+        )
+    return columns
+
+
+def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> Column:
+    """The options can settle a tie, but never take the choice away from the column that the file suggests."""
+    has_header = any(column.heading for column in columns)
+    numeric = [
+        column
+        for column in columns
+        if 2 * sum(map(is_number, column.sample[:40])) >= len(column.sample[:40])
+        and (column.heading or (column.sample and not has_header))
+        and not _ROW_COUNT.fullmatch(column.words)
+        and column.heading != "#"
+    ]
+    units = {column: _likely_unit(column, mark) for column in numeric}
+    ranks = {column: _rank(column, units[column], options) for column in numeric}
+    best = [column for column in numeric if ranks[column] == max(ranks.values())]
+    best = [column for column in best if units[column] == options.unit is not None] or best
+    best = [column for column in best if _has_its_options(units[column], options)] or best
+    if len(set(best[0].cells if best else ())) > 2 and all(item.cells == best[0].cells for item in best):
+        best = best[:1]
+    if len(best) != 1:
+        text = "Which column holds the measurement?"
+        if sum(bool(_PART_OF_SUNLIGHT.search(column.words)) for column in best) > 1:
+            text += " Direct and diffuse light on the same plane add up: name both."
+        raise UnsettledError("column", text, names(best or columns))
+    chosen, stated = best[0], best[0].unit
+    if stated and options.unit not in (None, stated.symbol):
+        rivals = [
+            item for item in numeric if item.unit and item.unit.symbol == options.unit and ranks[item] > 0
+        ]
+        if rivals:
+            text = (
+                f"{quoted(chosen.name)} would be read, but the file gives {options.unit} to another column."
+            )
+            raise UnsettledError("column", text, names([*rivals, chosen]))
+    return chosen
+
+
+def _likely_unit(column: Column, mark: str) -> str | None:
+    return column.unit.symbol if column.unit else implied_unit(column, mark)
+
+
+def _rank(column: Column, unit: str | None, options: TraceOptions) -> float:
+    if unit is None:
+        return 0
+    # A unit that is only implied yields to the user's, and the column keeps its rank.
+    is_solar = not column.unit and unit in SOLAR_UNITS and options.quantity == "irradiation"
+    is_signal = re.search(_RSSI, column.words) or not column.heading
+    is_restated = is_solar or (is_signal and not column.unit and options.quantity in ("loss", "gain"))
+    quantities = quantities_in(unit, TraceOptions() if is_restated else options)
+    if not quantities:
+        return -1
+    if _SIDELINE.search(column.words) or (is_signal and options.kind == "harvest"):
+        return 0
+    rank = 0.5 if quantities[0] == "photon_flux" else 1
+    if _GLOBAL.search(column.words):
+        rank = 2 if quantities[0] in ("illuminance", "photon_flux") else 3
+    return rank - 0.25 * bool(_SECOND_BEST.search(column.words))
+
+
+def _has_its_options(unit: str | None, options: TraceOptions) -> bool:
+    """Whoever gives a cell's area means light."""
+    needs = QUANTITIES[quantities[0]].needs if unit and (quantities := quantities_in(unit, options)) else ()
+    return bool(needs) and getattr(options, needs[-1]) is not None
+
+
+def quantities_in(unit: str, options: TraceOptions) -> list[str]:
+    return [
+        name
+        for name, quantity in QUANTITIES.items()
+        if unit in quantity.units
+        and options.quantity in (None, name)
+        and options.kind in (None, quantity.kind)
+    ]
+
+
+def has_unknown_unit(column: Column) -> bool:
+    return any(len(inside) > 1 for inside in BRACKETS.findall(column.heading))
+
+
+def implied_unit(column: Column, mark: str) -> str | None:
+    if not column.heading:
+        values = parse_numbers(column.sample, mark)
+        typical = (
+            (values >= _RSSI_RANGE_DBM[0]) & (values <= _RSSI_RANGE_DBM[1]) & (values == np.floor(values))
+        )
+        return "dBm" if values.size and typical.mean() > 0.7 else None
+    if has_unknown_unit(column):
+        return None
+    return next((unit for pattern, unit in _IMPLIED_UNITS.items() if re.search(pattern, column.words)), None)

@@ -1,0 +1,156 @@
+"""The text of those in use, read to the last row and kept compactly."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, compress
+
+import numpy as np
+
+from ehcore.io.cells import find_decimal_mark, is_ambiguous, parse_numbers, quoted
+from ehcore.io.table import Table
+from ehcore.model.arrays import Floats, Ints
+from ehcore.traces.findings import UnsettledError
+from ehcore.traces.layout.outline import Column, Layout, split_suffix
+from ehcore.traces.options import CHOICES, TraceOptions
+from ehcore.traces.quantities import QUANTITIES, SECONDS_IN, UNITS, unit_spelt
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+Condition = tuple[Column, str]
+"""A column, and the text that a row must have in it."""
+_JOINT = "\x1f"
+_CELLS_PER_BATCH = 20_000
+
+
+@dataclass
+class Cells:
+    """A column's cells, joined in batches: a string for each would take 60 bytes more."""
+
+    _joined: list[str] = field(default_factory=list)
+    _starts: list[int] = field(default_factory=lambda: [0])
+    _pending: list[str] = field(default_factory=list)
+    _last_split: tuple[int, list[str]] = (-1, [])
+
+    def add(self, cells: list[str], is_last: bool = False) -> None:
+        self._pending += cells
+        if self._pending and (is_last or len(self._pending) >= _CELLS_PER_BATCH):
+            joined = _JOINT.join(self._pending)
+            if joined.count(_JOINT) >= len(self._pending):
+                joined = _JOINT.join(cell.replace(_JOINT, " ") for cell in self._pending)
+            self._joined.append(joined)
+            self._starts.append(self._starts[-1] + len(self._pending))
+            self._pending = []
+
+    def batches(self) -> Iterator[list[str]]:
+        return (joined.split(_JOINT) for joined in self._joined)
+
+    def map(self, convert: Callable[[list[str]], np.ndarray]) -> np.ndarray:
+        return np.concatenate([convert(batch) for batch in self.batches()], axis=-1)
+
+    def __getitem__(self, position: int) -> str:
+        batch = bisect_right(self._starts, position) - 1
+        if self._last_split[0] != batch:
+            self._last_split = batch, self._joined[batch].split(_JOINT)
+        return self._last_split[1][position - self._starts[batch]]
+
+
+def number_each(cells: list[str], numbers: dict[str, int]) -> Ints:
+    """Each cell's number in `numbers`, to which new cells are added."""
+    for cell in dict.fromkeys(cells):
+        numbers.setdefault(cell, len(numbers))
+    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells))
+
+
+@dataclass(frozen=True)
+class Body:
+    rows: Ints
+    """Their numbers, as the user sees them."""
+    cells: dict[int, Cells]
+    """By the column's index."""
+    decimal_mark: str
+    is_mark_given: bool
+
+    def text(self, column: Column, position: int) -> str:
+        return self.cells[column.index][position]
+
+    def numbers(self, column: Column) -> Floats:
+        """NaN where a cell holds none."""
+        numbers = self.cells[column.index].map(lambda batch: self._parsed(batch, column))
+        if not self.is_mark_given:
+            for at in np.flatnonzero(np.isinf(numbers))[:1]:
+                text = quoted(self.text(column, at))
+                doubt = f"{text} in row {self.rows[at]} could have a decimal or a thousands mark."
+                raise UnsettledError("decimal_mark", doubt, CHOICES["decimal_mark"])
+        return numbers
+
+    def readings(self, column: Column, kept: Ints) -> Floats:
+        """The numbers at these positions, unless many cells hold digits that make no number."""
+        numbers = self.numbers(column)[kept]
+        count, first = self.with_digits(column, kept[np.isnan(numbers)])
+        if count > max(1, 0.1 * len(kept)):
+            place = f"in row {self.rows[first]} of {quoted(column.name)}"
+            raise UnsettledError("column", f"{quoted(self.text(column, first))} {place} is not a number.")
+        return numbers
+
+    def with_digits(self, column: Column, positions: Ints) -> tuple[float, int]:
+        """About how many of these cells hold a digit, and the position of one."""
+        stride = len(positions) // 1000 + 1
+        found = [at for at in positions[::stride] if any(map(str.isdigit, self.text(column, at)))]
+        return len(found) * stride, found[0] if found else 0
+
+    def _parsed(self, cells: list[str], column: Column) -> Floats:
+        """Infinite where the decimal mark is in doubt."""
+        sizes: Floats | float = 1.0
+        if column.suffix:
+            cells, suffixes = map(list, zip(*map(split_suffix, cells), strict=True))
+            by_suffix = {suffix: _size_in(suffix, column.suffix) for suffix in set(suffixes)}
+            sizes = np.array([by_suffix[suffix] for suffix in suffixes])
+        numbers, other = parse_numbers(cells, self.decimal_mark), "," if self.decimal_mark == "." else "."
+        for at in np.flatnonzero(np.isnan(numbers)):
+            if other in cells[at] and is_ambiguous(cells[at], self.decimal_mark):
+                numbers[at] = float(cells[at].replace(other, "")) if self.is_mark_given else np.inf
+        return numbers * sizes
+
+
+def _size_in(suffix: str, usual: str) -> float:
+    """1000 for a cell in kW in a column of W."""
+    if suffix in ("", usual):
+        return 1.0
+    own, wanted = (unit_spelt(text, (*UNITS, *SECONDS_IN)) or "" for text in (suffix, usual))
+    for sizes in (SECONDS_IN, *(quantity.units for quantity in QUANTITIES.values())):
+        if own in sizes and wanted in sizes and ("dB" in own) == ("dB" in wanted):
+            return sizes[own] / sizes[wanted]
+    return np.nan
+
+
+def has_text(cell: str, wanted: str) -> bool:
+    """`2.0` is `2`, since a spreadsheet may have saved it so."""
+    return (cell := cell.strip()) == wanted or cell == f"{wanted}.0"
+
+
+def read_body(
+    table: Table, layout: Layout, wanted: Sequence[Column], where: Sequence[Condition], options: TraceOptions
+) -> Body:
+    indices = list(dict.fromkeys(column.index for column in (*wanted, *(column for column, _ in where))))
+    cells, numbers = {index: Cells() for index in indices}, []
+    for rows, block in table.blocks(indices, layout.first_row, len(layout.columns)):
+        for column, text in where:
+            labels = block[indices.index(column.index)]
+            matching = {label for label in set(labels) if has_text(label, text)}
+            kept = list(map(matching.__contains__, labels))
+            rows, block = list(compress(rows, kept)), [list(compress(part, kept)) for part in block]
+        numbers.append(np.array(rows, dtype=np.int64))
+        for index, part in zip(indices, block, strict=True):
+            cells[index].add(part)
+    for item in cells.values():
+        item.add([], is_last=True)
+    if not (every_row := np.concatenate(numbers)).size:
+        wishes = " and ".join(f"{quoted(text)} in {quoted(column.name)}" for column, text in where)
+        raise UnsettledError("where", f"No row has {wishes}.")
+    # The first rows may be a night of zeros, so the whole length has a say.
+    spread = (
+        item[at] for item in cells.values() for at in range(0, len(every_row), len(every_row) // 2000 + 1)
+    )
+    texts = chain(spread, *(column.sample[:20] for column in layout.columns))
+    given = DECIMAL_MARKS.get(options.decimal_mark or "")
+    return Body(every_row, cells, given or find_decimal_mark(texts, table.separator), bool(given))

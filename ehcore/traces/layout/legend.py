@@ -1,0 +1,138 @@
+"""What the text around a table says: its columns' units, its step, and its code for a missing value."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ehcore.io.cells import parse_number
+from ehcore.io.table import Row, Table
+from ehcore.traces.quantities import SECONDS_IN, TIME_UNITS, UNITS, Unit, find_unit, unit_spelt
+
+_BYTES_ABOVE, _BYTES_BELOW, _LONGEST_LINE, _MOST_LINES = 64_000, 8000, 400, 1000
+_NUMBERING = re.compile(r"""[#%*/!"\s]*(?:(?:col(?:umn)?\.?\s*(\d{1,4})[.):= ]|(\d{1,4})[.):] )\s*)?""", re.I)
+_AFTER_NAME = re.compile(r"""(?:\s*[:=.,;\t|"(\[–]|\s\s| - | in | is |[ _]units?\b)""", re.IGNORECASE)
+_NUMBER = r"[\s:=,;|\"]+(?:of |at )?(\+?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[ ,;\t\"]*([^\W\d_]+)?"
+_STEP = re.compile(
+    r"(?<![a-z])(intervall?|increment|(?:delta|δ)[ _]?[tx]|dt|[tx][ _]?inc\w*|sampl\w+[ _](?:period|time)|"
+    rf"step|period|resolution|every)(?:[ _]*[(\[]?([a-zµμ]+)[)\]]?)??{_NUMBER}"
+)
+_RATE = re.compile(
+    r"(?<![a-z])((?:sampl\w*|scan|acquisition|logging|abtast)[ _]?(?:rate|freq[a-z]*)|fs|sampled)"
+    rf"(?:[ _]*[(\[]?([a-z/]+)[)\]]?)??{_NUMBER}"
+)
+_ONLY_WITH_UNIT = ("step", "period", "resolution", "every")
+_PER_SECOND = {"": 1.0, "hz": 1.0, "sa": 1.0, "sps": 1.0, "samples": 1.0, "s": 1.0}
+_MISSING = re.compile(
+    r"(?:missing|no[ _]?(?:data|value)|fill[ _]?value|fehl\w*)[^:=\n]{0,99}[:=][ \t]*(-?\d+(?:\.\d+)?)\s*$",
+    re.I,
+)
+_ABOUT_TIME = re.compile(r"(?<![a-z])(?:horizontal|time|x)[ _.]?units?|units?\.time", re.IGNORECASE)
+_ABOUT_UNITS = re.compile(
+    r"(?<![a-z])(?:y?units?|einheit|unit[ée]s?|unidad|values (?:are )?in)(?![a-z])", re.I
+)
+
+
+@dataclass(frozen=True)
+class Legend:
+    lines: tuple[str, ...] = ()
+
+    def about(self, heading: str, number: int) -> str:
+        """What is said of a column, found by its heading or, if it has none, by its number."""
+        said, mentions, name = [], [], heading.lower()
+        for line in self.lines:
+            start = _NUMBERING.match(line)
+            assert start
+            text = line[start.end() :]
+            if not name:
+                said += [text] * (str(number) in start.groups())
+            elif text.lower().startswith(name) and _AFTER_NAME.match(text, len(name)):
+                said.append(text[len(name) :])
+            elif len(name) > 2 and name in text.lower():
+                mentions += _clauses_after(name, text)
+        return " ".join(said or mentions[:1])
+
+    def common_unit(self, among: Collection[str] | None) -> Unit | None:
+        """The one unit that is given for the whole file: any of `among`, or else one called a unit."""
+        lines = [line for line in self.lines if not _ABOUT_TIME.search(line)]
+        lines = lines if among else list(filter(_ABOUT_UNITS.search, lines))
+        found = {unit.symbol: unit for line in lines if (unit := find_unit(line, among or UNITS, True))}
+        return next(iter(found.values())) if len(found) == 1 else None
+
+    @property
+    def time_unit(self) -> str | None:
+        said = (line[match.end() :] for line in self.lines if (match := _ABOUT_TIME.search(line)))
+        return next(filter(None, (unit_spelt(text, TIME_UNITS) for text in said)), None)
+
+    @property
+    def step_s(self) -> float | None:
+        """The time between samples, unless the legend gives several."""
+        steps = {f"{step:.12g}" for line in self.lines for step in (_step(line), _rate_as_step(line)) if step}
+        step_s = float(steps.pop()) if len(steps) == 1 else 0.0
+        return step_s if 1e-15 <= step_s <= 1e9 else None
+
+    @property
+    def missing(self) -> float | None:
+        """A small count, as in `Missing rows: 3`, is no code."""
+        codes = (float(match[1]) for line in self.lines if (match := _MISSING.search(line)))
+        return next((code for code in codes if code < 0 or re.fullmatch(r"9{2,}(\.9+)?", f"{code:g}")), None)
+
+
+def find_legend(table: Table, above: Sequence[Row], header_rows: Collection[int]) -> Legend:
+    if table.legend is not None:
+        return Legend(tuple(line for path, value in table.legend for line in _json_lines(path, value)))
+    first = _text_lines(table.utf8[:_BYTES_ABOVE])[: above[-1][0] if above else 0]
+    last = _text_lines(table.utf8[-_BYTES_BELOW:])[::-1]
+    count = next((at for at, line in enumerate(last) if re.match(r'[\s"]*-?\d', line)), 0)
+    lines = [line for number, line in enumerate(first, 1) if number not in header_rows] + last[:count]
+    # A row of names may stand over a row of their values, and a header may have settings beside it.
+    for (number, names), (_, values) in pairwise(above):
+        if number in header_rows:
+            values = [value if parse_number(value) > 0 else "" for value in values]
+        elif number + 1 in header_rows or len(names) < 3:
+            continue
+        lines += [f"{name}: {value}" for name, value in zip(names, values, strict=False) if value]
+    lines += [cell for number, cells in above if number in header_rows for cell in cells if "=" in cell]
+    return Legend(tuple(line[:_LONGEST_LINE] for line in lines if line.strip())[:_MOST_LINES])
+
+
+def _text_lines(utf8: bytes) -> list[str]:
+    return re.split(r"\r\n|[\r\n]", utf8.decode(errors="replace"))
+
+
+def _json_lines(path: str, value: str) -> list[str]:
+    """`units.ghi` and `variables.ghi.units` both speak of `ghi`."""
+    names = [part for part in path.split(".") if not re.search(r"units?$|^description$|^longname$", part)]
+    if names and len(names) <= path.count(".") and not _ABOUT_TIME.search(path):
+        is_common = _ABOUT_UNITS.fullmatch(path.rpartition(".")[2]) and len(names) == 1
+        return [f"{names[-1]}: ({value})", *[f"unit: {value}"] * bool(is_common)]
+    return [f"{path}: {value}"]
+
+
+def _clauses_after(name: str, text: str) -> list[str]:
+    """The `in Wh/m2` of `Units: GHI in Wh/m2, wind in m/s`."""
+    match = re.search(rf"(?:[:,;] *|\(){re.escape(name)}\)?( in | *[(\[=])([^,;]*)", text, re.IGNORECASE)
+    return [match[1] + match[2]] if match else []
+
+
+def _step(line: str) -> float | None:
+    if clock := re.search(r"intervall?\W{1,9}(\d\d?):(\d\d):(\d\d)\b", line, re.IGNORECASE):
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
+    if not (match := _STEP.search(line.lower())):
+        return None
+    number = float(match[3].replace(",", "."))
+    if unit := unit_spelt(match[4] or "", SECONDS_IN) or unit_spelt(match[2] or "", SECONDS_IN):
+        return number * SECONDS_IN[unit]
+    # Instruments write seconds. A bare 10 could as well be minutes.
+    return number if number < 1 and match[1] not in _ONLY_WITH_UNIT and not match[4] else None
+
+
+def _rate_as_step(line: str) -> float | None:
+    if not (match := _RATE.search(line.lower())) or not (number := float(match[3].replace(",", "."))):
+        return None
+    unit = (match[4] or match[2] or "").removesuffix("/s")
+    if "/s" not in line.lower() and (period := unit_spelt(unit, SECONDS_IN)):  # "Sample rate: 10 s"
+        return number * SECONDS_IN[period]
+    prefix = {"k": 1e3, "m": 1e6, "g": 1e9}.get(unit[:1])
+    size = _PER_SECOND.get(unit) or (prefix if unit[1:] in _PER_SECOND else None)
+    return 1 / (number * size) if size and (unit or number >= 100) else None

@@ -1,0 +1,212 @@
+"""Where a file's data start, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ehcore.errors import InputError
+from ehcore.io.cells import is_date_or_clock, is_value, name_key, parse_numbers, quoted
+from ehcore.io.table import Row, Table
+from ehcore.traces.findings import Findings, UnsettledError
+from ehcore.traces.layout.header import Header, filled_width, find_header
+from ehcore.traces.layout.legend import Legend, find_legend
+from ehcore.traces.quantities import BRACKETS, TIME_UNITS, UNITS, Unit, find_unit, unit_spelt, words
+
+MAX_COLUMNS = 2000
+_NO_READING = re.compile(r"|n[av]|nan|null|none|inf|err(or)?|missing|unavailable|unknown|uncomputed")
+_SUFFIX = re.compile(r"\d ?([^\d\s.,].{0,9})$")
+_NUMBER_AND_UNIT = re.compile(r"\s*[-+]?\d[\d.,]* ?([^\d\s.,].{0,9})")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    index: int
+    name: str
+    """Unique within the file."""
+    heading: str
+    """Blank if the file gives none."""
+    legend: str
+    """What the text around the table says of it."""
+    suffix: str
+    """A unit that is written in each cell."""
+    cells: tuple[str, ...]
+    """From the first rows of data, without the suffix."""
+
+    @cached_property
+    def sample(self) -> tuple[str, ...]:
+        """The cells that hold something."""
+        return tuple(cell for cell in self.cells if not is_no_reading(cell))
+
+    @cached_property
+    def words(self) -> str:
+        """The heading in lower case, with one space between words."""
+        return " ".join(words(self.heading))
+
+    @property
+    def is_named(self) -> bool:
+        return any(map(str.isalpha, self.heading))
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        """As the cells, the heading or the legend state it."""
+        return (
+            find_unit(f"({self.suffix})") or find_unit(self.heading) or find_unit(self.legend, is_prose=True)
+        )
+
+
+@dataclass(frozen=True)
+class Layout:
+    first_row: int
+    headings: list[str]
+    legend: Legend
+    rows: list[list[str]]
+    """The first rows of data."""
+    later_rows: list[list[str]]
+    """Some from all over a longer file."""
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        columns, repeats = [], Counter(self.headings)
+        for index, heading in enumerate(self.headings):
+            name = heading if heading and repeats[heading] == 1 else f"{heading} column {index + 1}".strip()
+            cells = [row[index].strip() if index < len(row) else "" for row in self.rows]
+            suffix, legend = _shared_suffix(cells), self.legend.about(heading, index + 1)
+            bare = tuple(split_suffix(cell)[0] for cell in cells) if suffix else tuple(cells)
+            columns.append(Column(index, name, heading, legend, suffix, bare))
+        return columns
+
+    def column(self, wanted: str, option: str) -> Column:
+        """By name, by number, or by the name without its case, punctuation or unit."""
+        key = name_key(wanted)
+        for matches in (
+            [item for item in self.columns if item.name == wanted],
+            [item for item in self.columns if str(item.index + 1) == wanted.strip()],
+            [item for item in self.columns if name_key(item.name) == key],
+            [item for item in self.columns if name_key(BRACKETS.sub("", item.name)) == key],
+            [item for item in self.columns if name_key(item.name.rpartition(".")[2]) == key],
+            [item for item in self.columns if not key.isdigit() and name_key(item.name).startswith(key)],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise UnsettledError(option, f"Several columns match {quoted(wanted)}.", names(matches))
+        raise UnsettledError(option, f"There is no column {quoted(wanted)}.", names(self.columns))
+
+
+def names(columns: Sequence[Column]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def is_no_reading(cell: str) -> bool:
+    return not cell[-1:].isdigit() and _NO_READING.fullmatch(name_key(cell)) is not None
+
+
+def split_suffix(cell: str) -> tuple[str, str]:
+    """`12` and `mW` from `12 mW`."""
+    match = _SUFFIX.search(cell := cell.strip())
+    return (cell[: match.start() + 1], match[1]) if match else (cell, "")
+
+
+def find_layout(table: Table, header_row: int | None, findings: Findings) -> Layout:
+    if table.legend is not None:
+        above, data = table.head[:1], table.head[1:]
+        if not data:
+            raise InputError(f"{table.name} is JSON, but holds no list of readings.")
+        header, width = Header(above[0][1], (1,)), len(above[0][1])
+    else:
+        data = _find_data([row for row in table.head if row[0] > (header_row or 0)], header_row is None)
+        above = [row for row in table.head if row[0] < data[0][0]]
+        width = max(filled_width(cells) for _, cells in data)
+        if width > MAX_COLUMNS:
+            raise InputError(
+                f"{table.name} has {width:,} columns, more than the limit of {MAX_COLUMNS:,}. "
+                "A trace needs one row per sample."
+            )
+        header = find_header(table, above, data, header_row, findings)
+    headings = header.headings[:MAX_COLUMNS] + [""] * (width - len(header.headings))
+    later = [cells for cells in table.spread if len(cells) == len(data[-1][1]) and any(map(is_value, cells))]
+    return Layout(
+        data[0][0], headings, find_legend(table, above, header.rows), [row for _, row in data], later
+    )
+
+
+def _find_data(rows: Sequence[Row], may_start_with_codes: bool) -> list[Row]:
+    """The rows of data: those that have values where a typical row has."""
+    patterns = [frozenset(at for at, cell in enumerate(cells) if is_reading(cell)) for _, cells in rows]
+    # Width counts twice, so that a long, narrow list of metadata does not outweigh a short table.
+    weights = {places: count * len(places) ** 2 for places, count in Counter(patterns).items() if places}
+    followed = {
+        places
+        for at, places in enumerate(patterns)
+        if at + 1 == len(rows) or _is_data(rows[at + 1][1], places)
+    }
+    places = max(reversed(weights), key=lambda item: (item in followed, weights[item]), default=frozenset())
+    fits = [_is_data(cells, places) for _, cells in rows]
+    if not any(fits):
+        raise UnsettledError("separator", "No rows of numbers were found. Is the separator or header wrong?")
+    # A lone row that fits is metadata if a header follows it.
+    afters = [*patterns[1:], places]
+    leads = [
+        fit and own >= places and min(places) in after
+        for fit, own, after in zip(fits, patterns, afters, strict=True)
+    ]
+    start = (leads if any(leads) else fits).index(True)
+    # Rows that begin as the data do are data too, with failed readings.
+    form, width = _form(rows[start][1], min(places)), len(rows[start][1])
+    for at in reversed(range(start)):
+        cells = rows[at][1]
+        if _form(cells, min(places)) != form or not (fits[at] or len(cells) == width):
+            break
+        start, fits[at] = at, True
+    data = [row for row, fit in zip(rows[start:], fits[start:], strict=True) if fit]
+    return data[1:] if may_start_with_codes and _starts_with_codes([cells for _, cells in data]) else data
+
+
+def is_reading(cell: str) -> bool:
+    if is_value(cell):
+        return True
+    match = _NUMBER_AND_UNIT.fullmatch(cell)
+    return bool(match and unit_spelt(match[1], UNITS))
+
+
+def _form(cells: Sequence[str], index: int) -> str:
+    """The same for any two readings that are written alike, and blank for text."""
+    cell = cells[index].strip() if index < len(cells) and not cells[0].startswith("#") else ""
+    if is_date_or_clock(cell):
+        return re.sub(r"[\d.]+", "0", cell)
+    return "number" if is_reading(cell) or (cell and is_no_reading(cell) and cell.isalpha()) else ""
+
+
+def _is_data(cells: Sequence[str], places: frozenset[int]) -> bool:
+    if not places or cells[0].lstrip().startswith("#") or 2 * len(cells) <= max(places) + 1:
+        return False
+    expected = [cells[at] for at in places if at < len(cells) and not is_no_reading(cells[at])]
+    return bool(expected) and sum(map(is_reading, expected)) > 0.8 * len(expected)
+
+
+def _starts_with_codes(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row only looks like data: numbers of stations or sensors, above a column of times."""
+    if len(rows) < 3 or len(rows[0]) < 2:
+        return False
+    first, rest = rows[0][0], [cells[0] for cells in rows[1:]]
+    if all(map(is_date_or_clock, rest[:20])):
+        return not is_date_or_clock(first)
+    times = parse_numbers([first, *rest])
+    if np.isnan(times).any() or (np.diff(times[1:]) < 0).mean() > 0.1:
+        return False
+    # 2359 could be the minute before midnight.
+    return bool(
+        times[0] > max(10 * times[1:].max(), 2400) or times[1] - times[0] > 1e4 * (np.ptp(times[1:]) + 1)
+    )
+
+
+def _shared_suffix(cells: Sequence[str]) -> str:
+    """The `mW` of a column that holds `12 mW`, `13 mW` and so on. The prefix may vary from cell to cell."""
+    sample = [cell for cell in cells[:100] if not is_no_reading(cell)][:20]
+    endings = [split_suffix(cell)[1] for cell in sample if _NUMBER_AND_UNIT.fullmatch(cell)]
+    known = [ending for ending in endings if ending == "UTC" or unit_spelt(ending, (*UNITS, *TIME_UNITS))]
+    return Counter(known).most_common(1)[0][0] if 2 * len(known) > len(sample) else ""
