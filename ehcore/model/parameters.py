@@ -67,9 +67,10 @@ class Parameter:
 
         A limit that is None comes back as UNLIMITED.
         """
-        is_number = isinstance(value, float | int | Real) and not isinstance(value, bool)
+        # The plain types come first, because the test for Real is slow.
+        is_number = isinstance(value, (float, int, Real)) and not isinstance(value, bool)
         if self.is_flag:
-            if (is_number or isinstance(value, bool | np.bool_)) and value in (0, 1):
+            if (is_number or isinstance(value, (bool, np.bool_))) and value in (0, 1):
                 return bool(value)
         elif self.may_be_unlimited and (value is None or (is_number and value == UNLIMITED)):
             return UNLIMITED

@@ -223,9 +223,10 @@ def _checked_labels(labels: Sequence[str] | None, transmitters: int) -> tuple[st
 
 
 def _as_floats(name: str, values: ArrayLike) -> Floats:
+    """Always a copy."""
     try:
-        if not np.iscomplexobj(values):
-            return np.asarray(values, dtype=np.float64)
+        if (array := np.asarray(values)).dtype.kind != "c":
+            return array.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold numbers only, in rows of equal length.") from None
     raise InputError(f"{name} must be real. For complex channel coefficients g, give abs(g) ** 2.")
@@ -250,23 +251,21 @@ def _checked_array(
         values = parameter.default
     if isinstance(values, float) or values is None:
         return _read_only(np.full(shape, parameter.check(values, f" of {labels[0]}")))
-    given = _as_floats(parameter.name, values)
-    if given.ndim and given.shape != shape:
-        wanted, found = (" × ".join(map(str, size)) for size in (shape, given.shape))
+    array = _as_floats(parameter.name, values)
+    if not array.ndim:
+        array = np.full(shape, array)
+    if array.shape != shape:
+        wanted, found = (" × ".join(map(str, size)) for size in (shape, array.shape))
         raise InputError(f"{parameter.name} must have one value or {wanted}, not {found}.")
-    array = np.full(shape, given)
-    valid = (array >= parameter.lowest) & (array <= parameter.highest)
-    if parameter.may_be_unlimited:
-        valid |= array == UNLIMITED
-    if not valid.all():
-        index = tuple(np.argwhere(~valid)[0])
+    suspect = ~((array >= parameter.lowest) & (array <= parameter.highest))
+    for index in zip(*suspect.nonzero(), strict=True):  # Unlimited passes, where it may.
         slot = f" in slot {index[1] + 1}" if len(index) > 1 else ""
         parameter.check(array[index], f" of {labels[index[0]]}{slot}")
     return _read_only(array)
 
 
 def _read_only(array: Floats) -> Floats:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

@@ -116,12 +116,11 @@ def generate_scenario(settings: Settings | None = None, realisation: int = 0) ->
         raise InputError(f"realisation must be a whole number from 0, not {realisation!r}.")
     fading, arrivals = _uniform_draws(settings.seed, realisation, settings.transmitters, settings.slots)
     least_mj, greatest_mj = settings.harvest_min_mj, settings.harvest_max_mj
-    values = {
-        name: settings.each(name) if parameter.per_transmitter else getattr(settings, name)
-        for name, parameter in SCENARIO_SETTINGS.items()
-    }
+    values = {name: getattr(settings, name) for name in SCENARIO_SETTINGS}
+    values |= {name: settings.each(name) for name, value in values.items() if isinstance(value, tuple)}
+    values["distance_m"] = settings.distances_m
     harvest_mj = least_mj + (greatest_mj - least_mj) * arrivals
-    return Scenario(-np.log1p(-fading), harvest_mj, arrival_range_mj=(least_mj, greatest_mj), **values)  # type: ignore[arg-type]
+    return Scenario(-np.log1p(-fading), harvest_mj, arrival_range_mj=(least_mj, greatest_mj), **values)
 
 
 def _uniform_draws(seed: int, realisation: int, transmitters: int, slots: int) -> Floats:
