@@ -8,6 +8,7 @@ import ehcore
 from ehcore.cli.terminal import print_line, print_notice, print_table, status_line
 from ehcore.methods.table import METHODS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
+from ehcore.model.evaluate import drawn_mj
 from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import number, objective_name, percent, verdict
@@ -102,7 +103,7 @@ def _print_summary(scenario: Scenario, result: Result) -> None:
         print_line(f"The bound comes from {result.proof}.")
     print_line(f"Fairness: {result.fairness:.3f} (worst rate / best rate), {result.jain:.3f} (Jain's index)")
     print_line()
-    spent_mj = scenario.slot_s * result.airtime * (result.power_mw + scenario.circuit_mw[:, None])
+    spent_mj = drawn_mj(scenario, result)
     columns = result.slot_rates, result.airtime, spent_mj, result.missed_mj, result.overflow_mj
     totals = ([number(total) for total in column.sum(axis=1)] for column in columns)
     headers = ["Transmitter", "Rate (bit/Hz)", "Slots", "Spent (mJ)", "Missed (mJ)", "Overflow (mJ)"]

@@ -36,10 +36,13 @@ def rates_by_slot(snr_per_mw: Floats, airtime: Floats, power_mw: Floats, slot_s:
     return slot_s / math.log(2) * airtime * np.log1p(snr_per_mw * power_mw)
 
 
+def drawn_mj(scenario: Scenario, schedule: Schedule | Result) -> Floats:
+    """K × M: what each slot takes from each battery, radiated and for the circuit."""
+    return scenario.slot_s * schedule.airtime * (schedule.power_mw + scenario.circuit_mw[:, None])
+
+
 def evaluate(scenario: Scenario, schedule: Schedule, objective: Objective, method: str) -> Result:
     """Score a method's schedule, with no claim about optimality. Raises SolverError if it breaks a rule."""
-    if method == "rounding":
-        schedule = Schedule(schedule.airtime, schedule.power_mw, notes=schedule.notes, may_idle=True)
     balance = _EnergyBalance(scenario, schedule)
     if violation := balance.first_violation():
         advice = "" if method == "auto" else " Try the method auto."
@@ -68,9 +71,7 @@ class _EnergyBalance:
             share = np.ones(1) if scenario.harvest_while_transmitting else 1 - schedule.airtime
         self.harvested_mj = share * scenario.harvest_mj
         self.missed_mj = scenario.harvest_mj - self.harvested_mj
-        self.drawn_mj = (
-            scenario.slot_s * schedule.airtime * (schedule.power_mw + scenario.circuit_mw[:, None])
-        )
+        self.drawn_mj = drawn_mj(scenario, schedule)
         offered_mj = change_mj = self.harvested_mj - self.drawn_mj
         capacity_mj = scenario.battery_mj[:, None]
         if scenario.has_finite_battery:
@@ -157,12 +158,12 @@ class _EnergyBalance:
         if self.schedule.harvest_share is not None:
             held_mj = np.minimum(held_mj + self.harvested_mj, scenario.battery_mj[:, None])
         if at := _first_breach(self.drawn_mj - held_mj <= ENERGY_TOLERANCE * self.turnover_mj):
-            drawn_mj, has_mj = self.drawn_mj[at], max(held_mj[at], 0.0)
+            needs_mj, has_mj = self.drawn_mj[at], max(held_mj[at], 0.0)
             circuit_mj = scenario.slot_s * self.schedule.airtime[at] * scenario.circuit_mw[at[0]]
             circuit = f" ({circuit_mj:g} mJ for its circuit)" if circuit_mj else ""
             yield at[1], (
-                f"{labels[at[0]]} needs {drawn_mj:g} mJ{circuit} but holds {has_mj:g} mJ, "
-                f"which is {drawn_mj - has_mj:g} mJ too little"
+                f"{labels[at[0]]} needs {needs_mj:g} mJ{circuit} but holds {has_mj:g} mJ, "
+                f"which is {needs_mj - has_mj:g} mJ too little"
             )  # fmt: skip
         if (cap_mj := scenario.max_waste_mj) is not None:
             waste_mj = self.overflow_mj + self.missed_mj

@@ -1,6 +1,7 @@
 """Numbers and verdicts in words, the same on the terminal, on the page and in reports."""
 
 import math
+from collections.abc import Sequence
 
 from ehcore.model.result import Objective, Result
 
@@ -32,6 +33,11 @@ def compact(value: float) -> str:
 def percent(share: float) -> str:
     """Small shares keep two significant digits, so that an open gap never reads as 0."""
     return f"{share:.1%}" if abs(share) >= 0.01 or share == 0 else f"{number(100 * share, 2)}%"
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def objective_name(objective: Objective, weighted: bool = False) -> str:

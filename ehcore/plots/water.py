@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ehcore.model.arrays import Floats
+from ehcore.model.evaluate import drawn_mj
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
 from ehcore.plots.panels import (
@@ -79,26 +80,29 @@ def _vessel(scenario: Scenario, result: Result, row: int) -> tuple[list[Spec], f
     ], top_mj
 
 
-def plot_tunnel(scenario: Scenario, result: Result, row: int = 0) -> go.Figure:
-    """One transmitter's energy spent, between all that has arrived and that less its capacity.
+def plot_tunnel(scenario: Scenario, result: Result | None = None) -> go.Figure:
+    """The first transmitter's energy spent, between all that has arrived and that less its capacity.
 
-    Only what reached the battery counts as arrived, so the string never leaves the tunnel.
+    With a result, only what reached the battery counts as arrived, so the string never leaves the tunnel.
     """
-    drawn_mj = scenario.slot_s * result.airtime[row] * (result.power_mw[row] + scenario.circuit_mw[row])
-    spent_mj = np.append(0.0, drawn_mj.cumsum())
-    arrived_mj = spent_mj + result.charge_mj[row]
-    arrived_mj[-1] = arrived_mj[-2]  # The last arrival comes too late to be spent.
-    wall = {"type": "scatter", "x": np.arange(scenario.slots + 1), "mode": "lines", "hoverinfo": "x+y+name"}
-    traces = [
-        wall | {"name": "Arrived", "y": arrived_mj, "line": {"color": NEUTRAL, "shape": "hv", "width": 3}}
-    ]
-    if (capacity_mj := scenario.battery_mj[row]) < np.inf:
-        lower = {"name": "Battery full", "y": np.maximum(arrived_mj - capacity_mj, 0.0), "fill": "tonexty"}
-        lower |= {"line": {"color": _LIMIT_COLOUR, "shape": "hv", "width": 3}}
-        traces.append(wall | lower | {"fillcolor": translucent(NEUTRAL, 0.15)})
-    traces.append(
-        wall | {"name": "Spent", "y": spent_mj, "line": {"color": transmitter_colour(row), "width": 4}}
-    )
+    capacity_mj = scenario.battery_mj[0]
+    kept_mj = scenario.harvest_mj[0].clip(max=capacity_mj)
+    if result:
+        kept_mj = (scenario.harvest_mj - result.missed_mj - result.overflow_mj)[0]
+    # The last arrival comes too late to be spent.
+    arrived_mj = np.concatenate((scenario.starting_charge_mj[:1], kept_mj[:-1], [0.0])).cumsum()
+
+    def path(name: str, energy_mj: Floats, colour: str, **line: object) -> Spec:
+        look = {"mode": "lines", "line": {"color": colour, "width": 3, **line}}
+        return _POINTS | look | {"name": name, "x": np.arange(scenario.slots + 1), "y": energy_mj}
+
+    traces = [path("Arrived", arrived_mj, NEUTRAL, shape="hv")]
+    if capacity_mj < np.inf:
+        wall = path("Battery full", np.maximum(arrived_mj - capacity_mj, 0.0), _LIMIT_COLOUR, shape="hv")
+        traces.append(wall | {"fill": "tonexty", "fillcolor": translucent(NEUTRAL, 0.15)})
+    if result:
+        spent_mj = np.append(0.0, drawn_mj(scenario, result)[0].cumsum())
+        traces.append(path("Spent", spent_mj, transmitter_colour(0), width=4))
     y_axis = {"title": "Energy so far (mJ)", "rangemode": "tozero", **GRID}
     layout = plain_layout(340, slot_axis(0, scenario.slots, "Slots elapsed"), y_axis)
     layout["legend"] |= {"traceorder": "normal"}
@@ -107,8 +111,7 @@ def plot_tunnel(scenario: Scenario, result: Result, row: int = 0) -> go.Figure:
 
 def plot_powers(scenario: Scenario, results: dict[str, Result]) -> go.Figure:
     """Each slot's radiated power on top of its circuit power, in one panel for each named result."""
-    slots, traces = np.arange(1, scenario.slots + 1), []
-    most_mw = 0.0
+    slots, traces, most_mw = np.arange(1, scenario.slots + 1), [], 0.0
     for panel, result in enumerate(results.values()):
         circuit_mw = (result.scenario or scenario).circuit_mw @ result.airtime
         radiated_mw = result.airtime * result.power_mw
@@ -119,14 +122,18 @@ def plot_powers(scenario: Scenario, results: dict[str, Result]) -> go.Figure:
             for row, label in enumerate(scenario.labels)
         ]
         for group, (name, colour, power_mw) in enumerate(layers):
-            bars = {
-                "name": name,
-                "x": slots[power_mw > 0],
-                "y": power_mw[power_mw > 0],
-                "marker": {"color": colour},
-            }
-            traces.append(_BAR | bars | {"yaxis": y_name(panel), "legendgroup": str(group)})
+            bars = {"x": slots[power_mw > 0], "y": power_mw[power_mw > 0], "marker": {"color": colour}}
+            traces.append(_BAR | bars | {"name": name, "yaxis": y_name(panel), "legendgroup": str(group)})
     y_axis = {"title": "mW", "range": [0, 1.1 * most_mw or 1.0], "nticks": 6, **GRID}
     titles, x_axis = [f"<b>{name}</b>" for name in results], slot_axis(0.5, scenario.slots + 0.5)
     layout = stacked_layout(titles, 240 // len(titles), x_axis, [y_axis] * len(titles), below_px=30)
     return figure_from(name_once(traces), layout | {"barmode": "stack"})
+
+
+def plot_idle_slots(idle: dict[float, int], slots: int, marked_mw: float) -> go.Figure:
+    """How many of the slots are silent at each circuit power."""
+    marker = {"size": [22 if circuit_mw == marked_mw else 11 for circuit_mw in idle], "opacity": 1}
+    line = {"x": list(idle), "y": list(idle.values()), "name": "Silent slots", "mode": "lines+markers"}
+    line |= {"marker": marker, "line": {"color": transmitter_colour(0), "width": 3}, "cliponaxis": False}
+    y_axis = slot_axis(0, slots, "Silent slots") | GRID
+    return figure_from([_POINTS | line], plain_layout(340, {"title": "Circuit power (mW)", **GRID}, y_axis))

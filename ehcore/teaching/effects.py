@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from ehcore.methods.solving import solve
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.battery import next_charge_mj
-from ehcore.model.evaluate import rates_by_slot
+from ehcore.model.evaluate import drawn_mj, rates_by_slot
 from ehcore.model.result import Objective, Result, objective_value
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import number, percent
@@ -34,7 +34,7 @@ class Effect(NamedTuple):
     """The lesson's choice that is right for this scenario, or None if the question does not apply."""
 
 
-def _share(part: float, whole: float) -> float:
+def share_of(part: float, whole: float) -> float:
     return float(part / whole) if whole > 0 else 1.0
 
 
@@ -47,7 +47,7 @@ def _side_by_side(scenario: Scenario, *results: Result) -> tuple[go.Figure, go.F
     return plot_slots(scenario, results, names=distinct_labels(results)), plot_rates(scenario, results)
 
 
-def _without_cap(scenario: Scenario, reason: str) -> tuple[Scenario, str]:
+def without_cap(scenario: Scenario, reason: str) -> tuple[Scenario, str]:
     """The scenario with no waste cap, and a sentence that owns up to it."""
     remark = "" if scenario.max_waste_mj is None else f" The waste cap is left out: {reason}."
     return replace(scenario, max_waste_mj=None), remark
@@ -79,7 +79,7 @@ def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
     most, fairest = optimise(scenario, "sum"), optimise(scenario, "min")
     weakest = objective_value(most.rates, scenario.weight, "min")
     total = objective_value(fairest.rates, scenario.weight, "sum")
-    price = 1 - _share(total, most.value)
+    price = 1 - share_of(total, most.value)
     text = (
         f"Going for the total leaves the weakest radio {bits(weakest, scenario)}. Going for the "
         f"minimum gives it {number(fairest.value, 3)}, and moves the fairness F (worst rate over best) from "
@@ -93,8 +93,7 @@ def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
 def saving(scenario: Scenario, optimise: Optimise) -> Effect:
     best = optimise(scenario, "sum")
     hasty = _spending_at_once(scenario, best.owners)
-    drawn_mj = scenario.slot_s * (best.power_mw + scenario.circuit_mw[:, None])
-    kept_mj = best.airtime * (best.charge_mj[:, :-1] - drawn_mj)
+    kept_mj = best.airtime * (best.charge_mj[:, :-1] - drawn_mj(scenario, best))
     hasty_value = objective_value(hasty, scenario.weight, "sum")
     row, slot = divmod(int(kept_mj.argmax()), scenario.slots)
     example = "Here no radio holds anything back in a slot of its own."
@@ -110,7 +109,7 @@ def saving(scenario: Scenario, optimise: Optimise) -> Effect:
         "signals are weak, because rate then grows almost in proportion to the gain."
     )
     bars = rate_bars(scenario, {"Saving": best.rates, "Spending at once": hasty})
-    measures = {"kept_mj": kept_mj[row, slot], "loss": 1 - _share(hasty_value, best.value)}
+    measures = {"kept_mj": kept_mj[row, slot], "loss": 1 - share_of(hasty_value, best.value)}
     return Effect(text, (plot_batteries(scenario, [best]), bars), measures)
 
 
@@ -123,8 +122,8 @@ def _spending_at_once(scenario: Scenario, owners: Ints) -> Floats:
         power_mw = sends * np.minimum(spare_mw, scenario.peak_power_mw)
         rates += rates_by_slot(scenario.snr_per_mw[:, slot], sends, power_mw, slot_s)
         harvested_mj = scenario.harvest_mj[:, slot] * (~sends | scenario.harvest_while_transmitting)
-        drawn_mj = slot_s * (power_mw + sends * scenario.circuit_mw)
-        charge_mj = next_charge_mj(charge_mj, drawn_mj, harvested_mj, scenario.battery_mj).clip(0)
+        spent_mj = slot_s * (power_mw + sends * scenario.circuit_mw)
+        charge_mj = next_charge_mj(charge_mj, spent_mj, harvested_mj, scenario.battery_mj).clip(0)
     return rates
 
 
@@ -140,7 +139,7 @@ def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
     )
     bars = rate_bars(scenario, {"Exact estimates": promised.rates, "Guaranteed": careful.rates})
     measures = {"promised": promised.value, "guaranteed": careful.value, "least_sampled": sampled.min()}
-    measures["loss"] = 1 - _share(careful.value, promised.value)
+    measures["loss"] = 1 - share_of(careful.value, promised.value)
     return Effect(text, (plot_sampled_rates(sampled, careful.value, scenario.is_weighted), bars), measures)
 
 
@@ -173,7 +172,7 @@ def crowd(scenario: Scenario, optimise: Optimise) -> Effect:
 def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
     limited = optimise(scenario, "sum")
     unlimited = optimise(replace(scenario, battery_mj=np.full(scenario.transmitters, np.inf)), "sum")
-    loss = 1 - _share(limited.value, unlimited.value)
+    loss = 1 - share_of(limited.value, unlimited.value)
     text = (
         f"With these batteries {number(limited.overflow_mj.sum(), 3)} mJ overflows, and the network carries "
         f"{bits(limited.value, scenario)}. Unlimited batteries would hold up to "
@@ -187,9 +186,9 @@ def small_battery(scenario: Scenario, optimise: Optimise) -> Effect:
 
 
 def unknown_future(scenario: Scenario, optimise: Optimise) -> Effect:
-    scenario, uncapped = _without_cap(scenario, "meeting it takes foresight")
+    scenario, uncapped = without_cap(scenario, "meeting it takes foresight")
     best, online = optimise(scenario, "sum"), solve(scenario, "sum", "online")
-    share = _share(online.value, best.value)
+    share = share_of(online.value, best.value)
     text = (
         f"The optimum sees every channel and arrival in advance, and carries {bits(best.value, scenario)}. "
         f"The online policy sees only the past and this slot's channels. It gives "

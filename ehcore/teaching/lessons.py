@@ -13,7 +13,7 @@ from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings
 from ehcore.model.wording import verdict
 from ehcore.plots.slots import plot_inputs
-from ehcore.teaching import effects
+from ehcore.teaching import classics, effects
 
 
 class Lesson(NamedTuple):
@@ -33,6 +33,7 @@ _ANY = -math.inf
 _SOME = 1e-6
 
 # The keys appear in links, so they must not change.
+# fmt: off
 LESSONS = {
     "near-far": Lesson(
         "Near and far",
@@ -99,7 +100,42 @@ LESSONS = {
         effects.unknown_future,
         "Try other random draws: one draw can be lucky or unlucky.",
     ),
+    "taut-string": Lesson(
+        "The taut string and the tunnel",
+        Settings(
+            transmitters=1, slots=19, distance_m=1, slot_s=0.5, noise_dbm=10, initial_energy_mj=10,
+            battery_mj=12, harvest_while_transmitting=True,
+        ),
+        "A lone radio on a steady channel gets its energy in fixed packets, and harvests while it sends. "
+        "What it has spent must stay inside this tunnel. What does its best power do over time?",
+        {"It stays the same": _ANY, "It only rises": 1, "It falls at times": 2},
+        "course",
+        classics.taut_string,
+        "Lower the initial energy to 7 mJ, and then the capacity too: the lower wall bends the string.",
+        classics.empty_tunnel,
+    ),
+    "bursts": Lesson(
+        "Why real radios send in bursts",
+        Settings(transmitters=1, slots=12, circuit_mw=4, allow_idle=True, harvest_while_transmitting=True),
+        "This radio harvests all the time, 2.5 mW on average. Its circuit draws 4 mW in any slot in which it "
+        "sends. How many of the slots should it sleep through?",
+        {"None": _ANY, "Up to a third": _SOME, "More than a third": 0.334},
+        "idle_share",
+        classics.bursts,
+        "Under “Battery, radio and weights”, raise the circuit power and watch more slots go idle.",
+    ),
+    "weights": Lesson(
+        "Who matters more",
+        Settings(weight=(1, 3), noise_dbm=-20),
+        "A bit from the far radio, Tx2, now counts three times as much as one from Tx1. How much of its rate "
+        "does Tx1 give up?",
+        {"Under 10%": _ANY, "10 to 60%": 0.1, "Over 60%": 0.6},
+        "loss",
+        classics.who_matters,
+        "Under “Battery, radio and weights”, change a weight: the optimum jumps from corner to corner.",
+    ),
 }
+# fmt: on
 
 
 def set_up(key: str, scenario: Scenario) -> go.Figure:
