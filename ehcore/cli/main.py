@@ -5,16 +5,15 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from ehcore.cli import claims, figures, generate, solve, sweep, trace
+from ehcore.cli import generate, paper, solve, sweep, trace
 from ehcore.cli.terminal import allow_legacy_encodings, print_notice
 from ehcore.errors import EhcoreError, InputError
 
 # Each module has `add_command(commands)`, and imports heavy libraries only when its command runs.
-_COMMANDS = (solve, generate, sweep, figures, claims, trace)
+_COMMANDS = (solve, generate, sweep, paper, trace)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    allow_legacy_encodings()
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ehcore",
         description="Schedule energy-harvesting radios: who transmits in each slot, and at what power.",
@@ -25,7 +24,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_command(commands)
-    options = parser.parse_args(arguments)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    allow_legacy_encodings()
+    options = make_parser().parse_args(arguments)
     try:
         options.run(options)
         sys.stdout.flush()

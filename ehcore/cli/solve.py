@@ -6,6 +6,7 @@ import sys
 
 import ehcore
 from ehcore.cli.terminal import print_line, print_notice, print_table, status_line
+from ehcore.cli.work_flags import add_limit_flags
 from ehcore.methods.table import METHODS
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from ehcore.model.evaluate import drawn_mj
@@ -14,19 +15,8 @@ from ehcore.model.scenario import Scenario
 from ehcore.model.wording import number, objective_name, percent, verdict
 
 _MOST_SLOTS_SHOWN = 48
-_JSON_NUMBERS = (
-    "objective",
-    "method",
-    "status",
-    "value",
-    "bound",
-    "gap",
-    "proof",
-    "fairness",
-    "jain",
-    "seconds",
-    "notes",
-)
+_JSON_TEXTS = ("objective", "method", "status", "proof", "notes")
+_JSON_NUMBERS = ("value", "bound", "gap", "fairness", "jain", "seconds")
 _JSON_ARRAYS = ("rates", "airtime", "power_mw", "charge_mj", "battery_mj", "overflow_mj", "missed_mj")
 
 
@@ -43,20 +33,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("file", metavar="FILE", help="A scenario, as CSV or .xlsx; - reads standard input.")
     add("--objective", choices=OBJECTIVES, default="sum", help="Sum-rate (default) or minimum rate.")
     add("--method", choices=METHODS, default="auto", metavar="NAME", help="See below. Default: auto.")
-    add(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_TIME_LIMIT_S,
-        metavar="S",
-        help="In seconds. Default: %(default)g.",
-    )
-    add(
-        "--gap",
-        type=float,
-        default=DEFAULT_GAP,
-        metavar="G",
-        help="The relative gap to prove. Default: %(default)g.",
-    )
+    add_limit_flags(parser, time_limit=DEFAULT_TIME_LIMIT_S, gap=DEFAULT_GAP)
     add("--json", action="store_true", help="Print the result as one JSON object.")
     add("--out", metavar="FILE", help="Write the schedule as CSV. It opens as a scenario too.")
     parser.set_defaults(run=_run)
@@ -80,9 +57,13 @@ def _run(options: argparse.Namespace) -> None:
         result = solve_promptly(scenario, options.objective, options.method, *limits, report)
     # The result is printed first, so that a file that cannot be written does not cost the solve.
     if options.json:
-        fields = {name: getattr(result, name) for name in _JSON_NUMBERS}
+        fields = {name: getattr(result, name) for name in _JSON_TEXTS + _JSON_NUMBERS}
         arrays = {name: getattr(result, name).tolist() for name in _JSON_ARRAYS}
-        print(json.dumps({**fields, "transmitters": scenario.labels, **arrays}))
+        print(
+            json.dumps(
+                {**fields, "transmitters": scenario.labels, "weight": scenario.weight.tolist(), **arrays}
+            )
+        )
     else:
         _print_summary(scenario, result)
         _print_slots(scenario, result)

@@ -11,11 +11,10 @@ import platformdirs
 
 from ehcore.cli.setting_flags import add_setting_flags, given_settings, typed_settings
 from ehcore.cli.terminal import print_notice, print_table
-from ehcore.cli.work_flags import add_work_flags, run_options
+from ehcore.cli.work_flags import add_limit_flags, add_work_flags, run_options
 from ehcore.errors import InputError
 from ehcore.experiments.sweeps.axes import make_axis
 from ehcore.experiments.sweeps.metrics import METRICS
-from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
 from ehcore.model.parameters import value_text
 
 if TYPE_CHECKING:
@@ -48,8 +47,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         metavar="METHOD[:sum|min]",
         help="A method alone stands for both objectives. Default: auto.",
     )
-    add("--time-limit", type=float, metavar="S", help=f"{TIME_LIMIT.help} Default: {DEFAULT_TIME_LIMIT_S:g}.")
-    add("--gap", type=float, metavar="G", help=f"{GAP.help} Default: {DEFAULT_GAP:g}.")
+    add_limit_flags(parser)
     add("--out", metavar="FILE", help="Write one CSV row per point, policy and realisation.")
     add("--summary", metavar="FILE", help="Write the means and intervals as CSV.")
     add("--html", metavar="FILE", help="Write a chart that opens offline.")

@@ -1,4 +1,4 @@
-"""What the Monte Carlo commands share: their flags, and their progress line."""
+"""How much work a command may do, and where: the shared flags, and the progress line of a sweep."""
 
 import argparse
 import sys
@@ -8,11 +8,19 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ehcore.cli.terminal import print_notice, status_line
+from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT
 
 if TYPE_CHECKING:
     from ehcore.experiments.sweeps.dispatch import RunOptions
 
 _LOG_EVERY_S = 10.0
+
+
+def add_limit_flags(parser: argparse.ArgumentParser, **defaults: float) -> None:
+    for limit, default, symbol in ((TIME_LIMIT, DEFAULT_TIME_LIMIT_S, "S"), (GAP, DEFAULT_GAP, "G")):
+        text = f"{limit.help} Default: {f'{default:g} {limit.unit}'.strip()}."
+        parser.add_argument(f"--{limit.short_name}", type=float, metavar=symbol, help=text)
+    parser.set_defaults(**defaults)
 
 
 def add_work_flags(parser: argparse.ArgumentParser, default_realisations: str) -> None:

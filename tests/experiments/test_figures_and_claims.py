@@ -7,9 +7,8 @@ import pytest
 
 import ehcore
 from ehcore import InputError, Settings
-from ehcore.experiments.paper.claims import check_claims, claims_side_by_side
+from ehcore.experiments.paper.claims import STATEMENTS, check_claims, claims_side_by_side
 from ehcore.experiments.paper.figures import FIGURES, run_figures
-from ehcore.experiments.paper.statements import STATEMENTS
 from ehcore.experiments.paper.verdicts import FAILS, HOLDS, VERDICTS
 from ehcore.experiments.sweeps.running import run_plan
 
