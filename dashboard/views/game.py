@@ -1,6 +1,7 @@
 """Beat the optimiser: the student shares out the slots by clicking."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,18 +14,20 @@ from dashboard.waiting import outcome
 from dashboard.work import calls
 from dashboard.work.jobs import QUICK
 from ehcore.model.arrays import Ints
+from ehcore.model.parameters import PARAMETERS, value_text
 from ehcore.model.result import NOBODY, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import number, verdict
+from ehcore.model.wording import bits, listed, number, objective_name, verdict
 from ehcore.plots.batteries import plot_batteries
-from ehcore.plots.rates import rate_bars
+from ehcore.plots.rates import plot_rates
 from ehcore.plots.slots import plot_slots
-from ehcore.plots.style import translucent, transmitter_colour
+from ehcore.plots.style import result_label, translucent, transmitter_colour
 from ehcore.teaching.excerpts import excerpt
-from ehcore.teaching.game import best_move, excess_waste_mj, play
+from ehcore.teaching.game import Move, excess_waste_mj
 
 _MOST_TRANSMITTERS, _MOST_SLOTS = 4, 12
 _TIME_LIMIT_S = 1.0
+_LONGEST_NAME = 8
 
 
 @dataclass
@@ -50,9 +53,12 @@ def show() -> None:
     if scenario != whole:
         uncapped = "" if whole.max_waste_mj is None else ", with no waste cap"
         cut = f" You play the first {scenario.transmitters} radios and {scenario.slots} slots{uncapped}."
+    when = "whether or not it sends" if scenario.harvest_while_transmitting else "if it stays silent"
     st.markdown(
         "Click to give a slot to a radio; its power is then set for you. A box shows the channel's strength "
-        f"(signal-to-noise ratio at 1 mW) and the energy that the radio collects if it stays silent.{cut}"
+        f"(signal-to-noise ratio at 1 mW) and the energy that the radio collects {when}.{cut}"
+        + " Click again to leave a slot empty." * scenario.allow_idle
+        + _radio_rules(scenario)
     )
     with st.container():
         best = outcome(QUICK, partial(calls.solve, scenario, objective, "auto", _TIME_LIMIT_S), "Solving")
@@ -60,22 +66,44 @@ def show() -> None:
         return
     game, board = st.session_state.get("game"), (scenario.transmitters, scenario.slots, scenario.allow_idle)
     if game is None or game.board != board:
-        game = st.session_state["game"] = _Round(board, np.zeros(scenario.slots, np.int64))
+        first = NOBODY if "circuit_mw" in scenario.options_in_use else 0
+        game = st.session_state["game"] = _Round(board, np.full(scenario.slots, first))
     _board(scenario, game)
-    mine = play(scenario, game.owners, objective)
-    _score(scenario, game, mine, best)
+    turn = scenario, game.owners.copy(), objective
     with st.container():
-        if game.hinted == objective:
-            st.info(_hint(scenario, game.owners, objective, mine, best), icon=":material/lightbulb:")
+        mine = outcome(QUICK, partial(calls.play, *turn), "Scoring")
+    if mine is None:
+        return
+    _score(scenario, game, mine, best)
+    shown = {"Yours": mine} if isinstance(mine, Result) else {}
+    shown |= {result_label(best): best} if game.is_revealed else {}
+    with st.container():
+        moves = game.hinted == objective and outcome(QUICK, partial(calls.best_move, *turn), "Thinking")
+        if isinstance(moves, list):
+            st.info(_hint(scenario, moves, mine, best), icon=":material/lightbulb:")
         if game.is_revealed:
-            show_chart(plot_slots(scenario, [mine, best]), "game-slots")
-    shown = [mine, best] if game.is_revealed else [mine]
-    left, right = st.columns(2, gap="medium")
-    with left:
-        rates = dict(zip(("Yours", "Optimum"), (result.rates for result in shown), strict=False))
-        show_chart(rate_bars(scenario, rates), "game-rates")
-    with right:
-        show_chart(plot_batteries(scenario, shown), "game-batteries")
+            show_chart(plot_slots(scenario, [*shown.values()], names=[*shown]), "game-slots")
+    if shown:
+        left, right = st.columns(2, gap="medium")
+        with left:
+            show_chart(plot_rates(scenario, [*shown.values()], names=[*shown]), "game-rates")
+        with right:
+            show_chart(plot_batteries(scenario, [*shown.values()], names=[*shown]), "game-batteries")
+
+
+def _radio_rules(scenario: Scenario) -> str:
+    """The options that differ from radio to radio, which a player cannot do without."""
+    rows = (PARAMETERS[name] for name in scenario.options_in_use if PARAMETERS[name].per_transmitter)
+    values = {row.title: [value_text(float(f"{x:.4g}")) for x in getattr(scenario, row.name)] for row in rows}
+    return "".join(f" **{title}: {listed(each)}.**" for title, each in values.items())
+
+
+def _box_names(labels: Sequence[str]) -> list[str]:
+    """Short enough for a box, and numbered if that makes two alike. Bold text cannot end in a space."""
+    names = [label[:_LONGEST_NAME].strip() for label in labels]
+    if len(set(names)) < len(names):
+        names = [f"{row} {name[: _LONGEST_NAME - 2]}".strip() for row, name in enumerate(names, 1)]
+    return names
 
 
 def _board(scenario: Scenario, game: _Round) -> None:
@@ -89,12 +117,12 @@ def _board(scenario: Scenario, game: _Round) -> None:
         for slot in range(scenario.slots):
             with st.container(width=84, key=f"slot-{slot}"):
                 st.markdown(f"Slot {slot + 1}", text_alignment="center")
-                for row, label in enumerate(scenario.labels):
+                for row, label in enumerate(_box_names(scenario.labels)):
                     snr = scenario.snr_per_mw[row, slot]
                     strength = f"{round(10 * math.log10(snr))} dB" if snr > 0 else "no signal"
                     arriving = f"{number(scenario.harvest_mj[row, slot], 2)} mJ"
                     st.button(
-                        f"**{plain(label[:8])}**  \n{strength}  \n{arriving}",
+                        f"**{plain(label)}**  \n{strength}  \n{arriving}",
                         key=f"give-{row}-{slot}",
                         type="primary" if game.owners[slot] == row else "secondary",
                         width="stretch",
@@ -104,31 +132,34 @@ def _board(scenario: Scenario, game: _Round) -> None:
                     )
 
 
-def _score(scenario: Scenario, game: _Round, mine: Result, best: Result) -> None:
-    share = mine.value / best.value if best.value > 0 else 1.0
-    excess_mj = excess_waste_mj(scenario, mine)
+def _score(scenario: Scenario, game: _Round, mine: Result | str, best: Result) -> None:
+    value, fault = (0.0, mine) if isinstance(mine, str) else (mine.value, None)
+    if isinstance(mine, Result) and (excess_mj := excess_waste_mj(scenario, mine)):
+        fault = f"This schedule wastes {number(excess_mj, 3)} mJ more than the waste cap allows."
+    share, goal = value / best.value if best.value > 0 else 1.0, best.objective
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        name = "Your sum-rate" if mine.objective == "sum" else "Your minimum rate"
-        st.metric(name, f"{number(mine.value)} bit/Hz", width="content")
+        name = f"Your {objective_name(goal, scenario.is_weighted)}"
+        st.metric(name, "–" if isinstance(mine, str) else f"{number(value)} bit/Hz", width="content")
         # Rounded down, so that 100% means the optimum.
-        shown = "over the cap" if excess_mj else f"{math.floor(1000 * share + 1e-3) / 10:.1f}%"
-        st.metric("Of the optimum", shown, help=f"The solver's answer is {verdict(best)}.", width="content")
-        st.button("Hint", on_click=setattr, args=(game, "hinted", mine.objective))
+        shown = "not allowed" if fault else f"{math.floor(1000 * share + 1e-3) / 10:.1f}%"
+        proof = f"The solver's answer is {verdict(best)}."
+        st.metric(f"Of the {result_label(best).lower()}", shown, help=proof, width="content")
+        st.button("Hint", on_click=setattr, args=(game, "hinted", goal))
         label = "Hide the answer" if game.is_revealed else "Reveal the answer"
         st.button(label, on_click=setattr, args=(game, "is_revealed", not game.is_revealed))
         st.button("Start again", on_click=st.session_state.pop, args=("game", None), type="tertiary")
     with st.container():
-        if excess_mj:
-            st.warning(f"This schedule wastes {number(excess_mj, 3)} mJ more than the waste cap allows.")
+        if fault:
+            st.warning(plain(fault))
         elif share >= 1 - 1e-6:
             st.success(f"You have matched the solver, whose answer is {verdict(best)}.")
 
 
-def _hint(scenario: Scenario, owners: Ints, objective: Objective, mine: Result, best: Result) -> str:
-    move = best_move(scenario, owners, objective)
-    if move is None:
-        rest = " The optimum needs several changes at once." * (mine.value < best.value * (1 - 1e-6))
-        return f"No single change helps.{rest}"
-    taker = "nobody" if move.owner == NOBODY else plain(scenario.labels[move.owner])
-    worth = f"{number(move.result.value)} bit/Hz"
-    return f"The best single change: give slot {move.slot + 1} to {taker}, for {worth}."
+def _hint(scenario: Scenario, moves: list[Move], mine: Result | str, best: Result) -> str:
+    for slot, owner, result in moves:
+        taker = "nobody" if owner == NOBODY else plain(scenario.labels[owner])
+        return f"The best single change: give slot {slot + 1} to {taker}, for {bits(result.value, scenario)}."
+    if isinstance(mine, str):
+        return "No single change pays for every circuit. Start by emptying the slot that is named above."
+    rest = " The solver's answer needs several changes at once." * (mine.value < best.value * (1 - 1e-6))
+    return f"No single change helps.{rest}"

@@ -15,7 +15,6 @@ from ehcore.model.wording import number, verdict
 from ehcore.plots.benders import plot_bounds, plot_iteration
 from ehcore.plots.water import plot_water_filling
 from ehcore.teaching.excerpts import excerpt
-from ehcore.teaching.game import play
 from ehcore.teaching.walkthrough import TIGHT
 
 _MOST_TRANSMITTERS, _MOST_SLOTS, _FIRST_SLOTS = 3, 10, 4
@@ -81,8 +80,12 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
         "This is how the powers of the schedule tried are set. A weak channel is a high *floor*. Energy is "
         "poured over a radio's own slots like water, but it can only flow forward in time: the *level* rises "
         "after the battery has run dry, and falls only after it has been full."
+        + " A peak power is a *lid* on each slot."
+        * ("peak_power_mw" in scenario.options_in_use)
     )
-    show_chart(plot_water_filling(scenario, play(scenario, step.owners, objective)), "water-filling")
+    tried = outcome(QUICK, partial(calls.play, scenario, step.owners, objective), "Water-filling")
+    if isinstance(tried, Result):
+        show_chart(plot_water_filling(scenario, tried), "water-filling")
 
 
 def _show_algebra(scenario: Scenario, objective: Objective, step: Iteration, is_tight: bool) -> None:

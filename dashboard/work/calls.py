@@ -19,9 +19,10 @@ from ehcore.experiments import comparison
 from ehcore.methods.first_start import try_uncompiled
 from ehcore.methods.table import METHODS
 from ehcore.methods.warm_up import is_first_start, load_kernels
+from ehcore.model.arrays import Ints
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.teaching import walkthrough
+from ehcore.teaching import game, walkthrough
 
 if TYPE_CHECKING:
     from ehcore.experiments.frontier import Frontier
@@ -87,6 +88,15 @@ def explain(lesson: str, scenario: Scenario, time_limit_s: float) -> tuple[str, 
 def walk_through(scenario: Scenario, objective: Objective, time_limit_s: float) -> dict[str, Result | str]:
     work = partial(walkthrough.walk_through, scenario, objective, cancel=CONNECTION.cancel)
     return promptly(scenario, work, time_limit_s)
+
+
+def play(scenario: Scenario, owners: Ints, objective: Objective) -> Result | str:
+    return promptly(scenario, lambda _: game.play(scenario, owners, objective), 0)
+
+
+def best_move(scenario: Scenario, owners: Ints, objective: Objective) -> list[game.Move]:
+    """One move, or none."""
+    return promptly(scenario, lambda _: [*filter(None, [game.best_move(scenario, owners, objective)])], 0)
 
 
 def frontier(scenario: Scenario, known: list[Result], time_limit_s: float) -> tuple[Frontier, list[Result]]:

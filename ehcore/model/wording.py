@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ehcore.model.result import Objective, Result
+from ehcore.model.scenario import Scenario
 
 OPTIMUM_GAP = 1e-5
 OBJECTIVE_TITLES = {"sum": "Best sum-rate", "min": "Best minimum rate"}
@@ -33,6 +34,11 @@ def compact(value: float) -> str:
 def percent(share: float) -> str:
     """Small shares keep two significant digits, so that an open gap never reads as 0."""
     return f"{share:.1%}" if abs(share) >= 0.01 or share == 0 else f"{number(100 * share, 2)}%"
+
+
+def bits(value: float, scenario: Scenario) -> str:
+    """A value of an objective, with its unit."""
+    return f"{number(value, 3)} {'weighted ' * scenario.is_weighted}bit/Hz"
 
 
 def listed(words: Sequence[str]) -> str:

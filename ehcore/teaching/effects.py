@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from ehcore.methods.simulating import simulate
 from ehcore.methods.solving import solve
-from ehcore.model.arrays import Floats, Ints
-from ehcore.model.battery import next_charge_mj
+from ehcore.model.arrays import Floats
 from ehcore.model.evaluate import drawn_mj, rates_by_slot
 from ehcore.model.result import Objective, Result, objective_value
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import number, percent
+from ehcore.model.wording import bits, number, percent
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.panels import distinct_labels
 from ehcore.plots.rates import plot_rates, plot_sampled_rates, rate_bars
@@ -36,11 +36,6 @@ class Effect(NamedTuple):
 
 def share_of(part: float, whole: float) -> float:
     return float(part / whole) if whole > 0 else 1.0
-
-
-def bits(value: float, scenario: Scenario) -> str:
-    """A value of an objective, with its unit."""
-    return f"{number(value, 3)} {'weighted ' * scenario.is_weighted}bit/Hz"
 
 
 def _side_by_side(scenario: Scenario, *results: Result) -> tuple[go.Figure, go.Figure]:
@@ -91,10 +86,11 @@ def price_of_fairness(scenario: Scenario, optimise: Optimise) -> Effect:
 
 
 def saving(scenario: Scenario, optimise: Optimise) -> Effect:
+    scenario, uncapped = without_cap(scenario, "a hasty radio would ignore it")
     best = optimise(scenario, "sum")
-    hasty = _spending_at_once(scenario, best.owners)
+    owners = best.owners
+    hasty = simulate(scenario, lambda now: (owners[now.slot], np.inf))  # It is cut to what is possible.
     kept_mj = best.airtime * (best.charge_mj[:, :-1] - drawn_mj(scenario, best))
-    hasty_value = objective_value(hasty, scenario.weight, "sum")
     row, slot = divmod(int(kept_mj.argmax()), scenario.slots)
     example = "Here no radio holds anything back in a slot of its own."
     if kept_mj[row, slot] > 1e-9 * best.charge_mj.max():
@@ -105,26 +101,12 @@ def saving(scenario: Scenario, optimise: Optimise) -> Effect:
         )
     text = (
         f"{example} With the same slots, spending all it can at every turn would give "
-        f"{bits(hasty_value, scenario)}; saving gives {number(best.value, 3)}. Saving pays most when "
-        "signals are weak, because rate then grows almost in proportion to the gain."
+        f"{bits(hasty.value, scenario)}; saving gives {number(best.value, 3)}. Saving pays most when "
+        f"signals are weak, because rate then grows almost in proportion to the gain.{uncapped}"
     )
-    bars = rate_bars(scenario, {"Saving": best.rates, "Spending at once": hasty})
-    measures = {"kept_mj": kept_mj[row, slot], "loss": 1 - share_of(hasty_value, best.value)}
+    bars = rate_bars(scenario, {"Saving": best.rates, "Spending at once": hasty.rates})
+    measures = {"kept_mj": kept_mj[row, slot], "loss": 1 - share_of(hasty.value, best.value)}
     return Effect(text, (plot_batteries(scenario, [best]), bars), measures)
-
-
-def _spending_at_once(scenario: Scenario, owners: Ints) -> Floats:
-    """The rates if each owner spends all that it can. One that cannot pay for its circuit stays silent."""
-    charge_mj, rates, slot_s = scenario.starting_charge_mj, np.zeros(scenario.transmitters), scenario.slot_s
-    for slot, owner in enumerate(owners):
-        spare_mw = charge_mj / slot_s - scenario.circuit_mw
-        sends = (np.arange(scenario.transmitters) == owner) & (spare_mw >= 0)
-        power_mw = sends * np.minimum(spare_mw, scenario.peak_power_mw)
-        rates += rates_by_slot(scenario.snr_per_mw[:, slot], sends, power_mw, slot_s)
-        harvested_mj = scenario.harvest_mj[:, slot] * (~sends | scenario.harvest_while_transmitting)
-        spent_mj = slot_s * (power_mw + sends * scenario.circuit_mw)
-        charge_mj = next_charge_mj(charge_mj, spent_mj, harvested_mj, scenario.battery_mj).clip(0)
-    return rates
 
 
 def poor_estimate(scenario: Scenario, optimise: Optimise) -> Effect:
