@@ -15,7 +15,7 @@ import pandas as pd
 from ehcore.engine.powers import best_powers
 from ehcore.engine.problem import Problem, make_problem
 from ehcore.errors import InputError
-from ehcore.experiments.frontier_search import Archive, explore, undominated
+from ehcore.experiments.frontier_search import Archive, explore, objectives, undominated
 from ehcore.methods.solving import solve
 from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import TIME_LIMIT, Cancel
@@ -23,6 +23,7 @@ from ehcore.model.arrays import Floats, Ints
 from ehcore.model.evaluate import evaluate
 from ehcore.model.result import NOBODY, OBJECTIVES, Result
 from ehcore.model.scenario import Scenario, is_in_use
+from ehcore.model.wording import is_optimum
 from ehcore.solvers.enumeration import can_list_all, list_all_schedules, owners_of
 
 _SHARE_PER_END = 0.25
@@ -43,24 +44,20 @@ class Frontier:
     def is_weighted(self) -> bool:
         return is_in_use("weight", self.weight)
 
-    def coordinates(self, rates: Floats) -> tuple[Floats, Floats]:
-        """The two objectives, max-min's and then the sum, of K rates or of points × K."""
-        return _coordinates(rates, self.weight)
-
     @property
     def table(self) -> pd.DataFrame:
         names = ("weighted_" * self.is_weighted + name for name in ("min_rate", "sum_rate"))
-        return pd.DataFrame(dict(zip(names, self.coordinates(self.rates), strict=True)))
+        return pd.DataFrame(dict(zip(names, objectives(self.rates, self.weight), strict=True)))
 
     @property
     def price_of_fairness(self) -> float:
         """The share of the best sum-rate that the best minimum rate costs."""
-        most, fairest = self.coordinates(self.rates[[0, -1]])[1]
+        most, fairest = objectives(self.rates[[0, -1]], self.weight)[1]
         return float(1 - fairest / most) if most > 0 else 0.0
 
     @property
     def label(self) -> str:
-        return "Exact frontier" if self.exact else "Approximate frontier"
+        return f"{'Exact' if self.exact else 'Approximate'} Pareto frontier"
 
     @property
     def note(self) -> str:
@@ -93,7 +90,7 @@ def find_frontier(
     for objective in OBJECTIVES:
         if not any(result.objective == objective and result.bound is not None for result in known):
             results.append(solve(scenario, objective, time_limit=_SHARE_PER_END * time_limit, cancel=cancel))
-    archive = Archive(problem)
+    archive = Archive(problem, scenario.weight)
     for result in results:
         # Split slots break the rules, and so do empty ones unless the problem has a row to own them.
         owners = np.where(result.owners == NOBODY, problem.transmitters, result.owners)
@@ -102,21 +99,17 @@ def find_frontier(
     if not archive.owners:
         raise InputError("The known results must come from this scenario, but they break its rules.")
     # One schedule that is proven best on both counts is the whole frontier.
-    proven = {result.objective for result in results if result.status == "optimal"}
+    proven = {result.objective for result in results if is_optimum(result)}
     settled = len(archive.owners) == 1 and len(proven) == len(OBJECTIVES)
     if not settled:
         explore(archive, lambda: time.perf_counter() >= deadline or bool(cancel and cancel.is_set()))
     return _scored(scenario, archive.owners, exact=settled)
 
 
-def _coordinates(rates: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    return (rates / weight).min(axis=-1), (rates * weight).sum(axis=-1)
-
-
 def _by_listing(problem: Problem, weight: Floats) -> list[Ints]:
     subsets, rates, waste_mj = list_all_schedules(problem)
     allowed = np.flatnonzero(waste_mj <= problem.waste_cap_mj)
-    least, total = _coordinates(rates[allowed], weight)
+    least, total = objectives(rates[allowed], weight)
     best = allowed[undominated(total, least)]
     return [owners_of(subsets[index], problem.slots) for index in best]
 

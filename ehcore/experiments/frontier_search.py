@@ -15,6 +15,11 @@ _FRUITLESS_STEPS = 12
 _CELLS_PER_ROW = 40_000
 
 
+def objectives(rates: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """The weighted minimum rate and the weighted sum-rate, of K rates or of points × K."""
+    return (rates / weight).min(axis=-1), (rates * weight).sum(axis=-1)
+
+
 def undominated(sums: Floats, minima: Floats) -> Ints:
     """The indices of the points that no other matches on both counts, by falling sum."""
     order = np.lexsort((-minima, -sums))
@@ -25,10 +30,10 @@ def undominated(sums: Floats, minima: Floats) -> Ints:
 
 
 class Archive:
-    """The undominated feasible schedules met so far."""
+    """The Pareto-optimal ones among the feasible schedules met so far. The problem must be unweighted."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, weight: Floats) -> None:
+        self.problem, self.weight = problem, weight
         self.owners: list[Ints] = []
         self.sums: Floats = np.empty(0)
         self.minima: Floats = np.empty(0)
@@ -37,16 +42,13 @@ class Archive:
     def offer(self, owners: Ints) -> tuple[Floats, Floats]:
         """Keep a schedule if it belongs. Returns each row's rate and waste."""
         filling = water_fill(self.problem, self.problem.shares_of(owners))
-        rates = filling.rates[: self.problem.transmitters]
-        beaten = ((self.sums >= rates.sum() * (1 - TIE)) & (self.minima >= rates.min() * (1 - TIE))).any()
-        if not beaten and filling.rates.min() >= 0 and filling.waste_mj.sum() <= self.problem.waste_cap_mj:
-            sums, minima = np.append(self.sums, rates.sum()), np.append(self.minima, rates.min())
+        least, total = objectives(filling.rates[: self.problem.transmitters], self.weight)
+        beaten = ((self.sums >= total * (1 - TIE)) & (self.minima >= least * (1 - TIE))).any()
+        if not beaten and least >= 0 and filling.waste_mj.sum() <= self.problem.waste_cap_mj:
+            sums, minima = np.append(self.sums, total), np.append(self.minima, least)
             kept, candidates = undominated(sums, minima), [*self.owners, owners.copy()]
-            self.owners, self.sums, self.minima = (
-                [candidates[index] for index in kept],
-                sums[kept],
-                minima[kept],
-            )
+            self.owners = [candidates[index] for index in kept]
+            self.sums, self.minima = sums[kept], minima[kept]
             self.additions += 1
         return filling.rates, filling.waste_mj
 
@@ -72,11 +74,12 @@ def _climb(
     """Make the best transfer of one slot, even a losing one, and do not touch that slot again for a while."""
     problem = archive.problem
     slots = random.permutation(problem.slots)[: max(_CELLS_PER_ROW // problem.slots, 8)]
-    columns, penalty = np.arange(len(slots)), 10 ** random.uniform(0, 1.3)
-    targets = np.where(np.arange(problem.rows) < problem.transmitters, target, 0.0)[:, None]
+    columns, penalty = np.arange(len(slots)), archive.weight.max() * 10 ** random.uniform(0, 1.3)
+    weight = np.pad(archive.weight, (0, problem.rows - problem.transmitters))[:, None]
 
     def worth(rates: Floats) -> Floats:
-        return rates - penalty * np.maximum(targets - rates, 0.0)
+        """Each row's part of the sum-rate, less a penalty for falling short of the target."""
+        return weight * rates - penalty * np.maximum(target * weight - rates, 0.0)
 
     flipped_rates, flipped_waste_mj = np.empty((2, problem.rows, len(slots)))
     stale_rows, free_at = list(range(problem.rows)), np.zeros(len(slots))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from ehcore.experiments.frontier import Frontier
+from ehcore.experiments.frontier_search import objectives
 from ehcore.model.arrays import Floats
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
@@ -17,7 +18,7 @@ _POINTS = {"type": "scatter", "hovertemplate": "%{x:.4g}, %{y:.4g} bit/Hz<br>%{f
 
 def plot_frontier(frontier: Frontier, results: Sequence[Result] = ()) -> go.Figure:
     """The frontier is a staircase, since nothing between two schedules can be had."""
-    least, total = frontier.coordinates(frontier.rates)
+    least, total = objectives(frontier.rates, frontier.weight)
     staircase = _POINTS | {
         "x": least.tolist(),
         "y": total.tolist(),
@@ -26,11 +27,7 @@ def plot_frontier(frontier: Frontier, results: Sequence[Result] = ()) -> go.Figu
         "line": {"color": NEUTRAL, "width": 3, "shape": "vh", "dash": "solid" if frontier.exact else "dot"},
         "marker": {"size": 9 if len(least) < 40 else 5},
     }
-    labels = [result_look(result).label for result in results]
-    marks = [
-        _mark(result, *frontier.coordinates(result.rates), f" ({result.method})" * (labels.count(label) > 1))
-        for result, label in zip(results, labels, strict=True)
-    ]
+    marks = [_mark(result, *objectives(result.rates, frontier.weight)) for result in results]
     x_axis, y_axis = (
         {"title": f"{objective_name(goal, frontier.is_weighted).capitalize()} (bit/Hz)", **GRID}
         for goal in ("min", "sum")
@@ -59,14 +56,14 @@ def plot_rate_region(scenario: Scenario, corners: Floats, results: Sequence[Resu
     return figure_from(traces, plain_layout(380, x_axis, y_axis))
 
 
-def _mark(result: Result, x: Floats | float, y: Floats | float, remark: str = "") -> Spec:
+def _mark(result: Result, x: Floats | float, y: Floats | float) -> Spec:
     """Policies often coincide, so the exact methods are larger and show behind the others."""
     look, exact = result_look(result), result.bound is not None
     marker = {"symbol": look.marker, "size": 22 if exact else 15, "color": look.colour}
     return _POINTS | {
         "x": [float(x)],
         "y": [float(y)],
-        "name": as_text(look.label + remark),
+        "name": as_text(look.label),
         "mode": "markers",
         "marker": marker | {"line": {"width": 2, "color": look.colour}},
         "zorder": -1 if exact else 1,

@@ -1,37 +1,32 @@
-"""The frontier, against a loop over every schedule with the evaluator, and against `solve` at its ends."""
+"""The frontier, against the brute-force oracle, and against `solve` at its ends."""
 
 import threading
-from itertools import product
 
 import numpy as np
+import oracle
 import pytest
 
 import ehcore
 from ehcore import InfeasibleError, InputError, Settings
-from ehcore.engine.powers import best_powers
 from ehcore.experiments import frontier as frontier_module
 from ehcore.experiments.frontier import find_frontier
-from ehcore.model import evaluate
 
 CASES = [
-    Settings(slots=8),
+    Settings(slots=7),
     Settings(transmitters=3, slots=5, path_loss_exponent=3, battery_mj=3),
     Settings(slots=6, allow_idle=True, noise_dbm=-5),
     Settings(slots=6, allow_idle=True, battery_mj=6, max_waste_mj=14),
     Settings(transmitters=4, slots=3),
     Settings(slots=3, initial_energy_mj=0, harvest_max_mj=0),
+    Settings(slots=7, weight=(5, 2), noise_dbm=-20, peak_power_mw=4),
+    Settings(transmitters=3, slots=5, weight=(0.01, 0.02, 0.03), harvest_while_transmitting=True, seed=4),
+    Settings(slots=5, circuit_mw=(3, 1), allow_idle=True, battery_mj=6, weight=(1, 0.5), seed=2),
 ]
 
 
-def score(scenario, owners):
-    return evaluate.score(scenario, best_powers(scenario, np.array(owners)), "sum", "test")
-
-
 def by_brute_force(scenario):
-    choices = range(-scenario.allow_idle, scenario.transmitters)
-    results = (score(scenario, owners) for owners in product(choices, repeat=scenario.slots))
-    allowed = (result.rates for result in results if result.waste_mj <= (scenario.max_waste_mj or np.inf))
-    points = {(round(rates.min(), 9), round(rates.sum(), 9)) for rates in allowed}
+    rates, weight = oracle.feasible_rates(scenario), scenario.weight
+    points = {(round(min(each / weight), 9), round(each @ weight, 9)) for each in rates}
     return sorted(p for p in points if not any(q != p and q[0] >= p[0] and q[1] >= p[1] for q in points))
 
 
@@ -45,6 +40,7 @@ def test_listing_and_searching_both_find_the_brute_force_frontier(settings, monk
     monkeypatch.setattr(frontier_module, "can_list_all", lambda _: False)
     searched = find_frontier(scenario, time_limit=60)
     assert searched.table.to_numpy() == pytest.approx(expected, abs=1e-8)
+    assert ("weighted_sum_rate" in searched.table) == scenario.is_weighted
     assert searched.exact == (len(expected) == 1)
 
 
@@ -61,12 +57,12 @@ def test_a_large_frontier_is_approximate_feasible_and_covers_the_known_results()
     known = [ehcore.solve(scenario, objective, time_limit=0.2) for objective in ("sum", "min")]
     frontier = find_frontier(scenario, known, time_limit=0.5)
     minima, sums = frontier.table.to_numpy().T
-    assert frontier.label == "Approximate frontier"
+    assert frontier.label == "Approximate Pareto frontier"
     assert (np.diff(minima) > 0).all()
     assert (np.diff(sums) < 0).all()
     assert known[0].value * (1 - 1e-9) <= sums[0] <= known[0].bound
     assert known[1].value * (1 - 1e-9) <= minima[-1] <= known[1].bound
-    assert all(score(scenario, owners).waste_mj <= 6800 + 1e-6 for owners in frontier.owners)
+    assert max(ehcore.evaluate(scenario, owners).waste_mj for owners in frontier.owners) <= 6800 + 1e-6
 
 
 def test_policies_with_other_rules_never_enter_the_frontier():
