@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -75,20 +75,19 @@ def show() -> None:
     if mine is None:
         return
     _score(scenario, game, mine, best)
-    shown = {"Yours": mine} if isinstance(mine, Result) else {}
-    shown |= {result_label(best): best} if game.is_revealed else {}
+    shown = ([replace(mine, method="Yours")] if isinstance(mine, Result) else []) + [best] * game.is_revealed
     with st.container():
         moves = game.hinted == objective and outcome(QUICK, partial(calls.best_move, *turn), "Thinking")
         if isinstance(moves, list):
             st.info(_hint(scenario, moves, mine, best), icon=":material/lightbulb:")
         if game.is_revealed:
-            show_chart(plot_slots(scenario, [*shown.values()], names=[*shown]), "game-slots")
+            show_chart(plot_slots(scenario, shown), "game-slots")
     if shown:
         left, right = st.columns(2, gap="medium")
         with left:
-            show_chart(plot_rates(scenario, [*shown.values()], names=[*shown]), "game-rates")
+            show_chart(plot_rates(scenario, shown), "game-rates")
         with right:
-            show_chart(plot_batteries(scenario, [*shown.values()], names=[*shown]), "game-batteries")
+            show_chart(plot_batteries(scenario, shown), "game-batteries")
 
 
 def _radio_rules(scenario: Scenario) -> str:

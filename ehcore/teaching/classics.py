@@ -57,7 +57,7 @@ def taut_string(scenario: Scenario, optimise: Optimise) -> Effect:
         "Energy spent can never pass energy arrived, and a finite battery overflows if it lags by more than "
         f"the capacity. {rule} Its slope is the power: {steps} mW."
     )
-    measures = {"course": 2 if falls else len(powers_mw) > 1}
+    measures = {"course": 2.0 if falls else float(len(powers_mw) > 1)}
     measures |= {f"power_{step}_mw": power_mw for step, power_mw in enumerate(powers_mw, 1)}
     return Effect(text, (plot_tunnel(link, best), plot_powers(link, {"Power": best})), measures)
 
@@ -71,16 +71,13 @@ def bursts(scenario: Scenario, optimise: Optimise) -> Effect:
         factor: optimise(replace(scenario, circuit_mw=factor * circuit_mw, allow_idle=True), "sum")
         for factor in _CIRCUIT_FACTORS
     }
-    sent_mw = {factor: result.power_mw[result.power_mw > 0] for factor, result in results.items()}
-    idle = {factor: scenario.slots - len(powers_mw) for factor, powers_mw in sent_mw.items()}
-    mean_mw = {factor: powers_mw.sum() / max(len(powers_mw), 1) for factor, powers_mw in sent_mw.items()}
+    idle = {factor: int((~result.power_mw.any(axis=0)).sum()) for factor, result in results.items()}
     level = f"{number(circuit_mw.mean(), 3)} mW{' on average' * bool(np.ptp(circuit_mw))}"
     text = (
-        f"With a free circuit, {idle[0]} of the {scenario.slots} slots are silent, and the others average "
-        f"{number(mean_mw[0], 3)} mW. {'With' if is_on else 'If it drew'} {level}, {idle[1]} "
-        f"{'are' if is_on else 'would be'} silent, and the others average {number(mean_mw[1], 3)} mW. A slot "
-        "in use pays for the circuit however little it sends, so a radio does better to sleep, save, and "
-        f"send hard on its best channels.{uncapped}"
+        f"With a free circuit, the best schedule is silent in {idle[0]} of the {scenario.slots} slots. "
+        f"With one that draws {level}, it {'is' if is_on else 'would be'} silent in {idle[1]}. A slot in use "
+        "pays for the circuit however little it sends, so a trickle no longer pays: a radio does better to "
+        f"sleep, save, and send in bursts on its best channels.{uncapped}"
     )
     curve = {factor * circuit_mw.mean(): count for factor, count in idle.items()}
     charts = (
@@ -104,7 +101,7 @@ def who_matters(scenario: Scenario, optimise: Optimise) -> Effect:
     loss = 1 - share_of(weighted.rates[light], most.rates[light])
     before, after = (listed([number(rate, 3) for rate in each.rates]) for each in (most, weighted))
     text = f"With equal weights, {listed(pair.labels)} carry {before} bit/Hz. "
-    measures = {"corners": len(corners)}
+    measures: dict[str, float] = {"corners": len(corners)}
     if pair.weight[0] != pair.weight[1]:
         ratio = number(pair.weight.max() / pair.weight.min(), 3)
         text += f"When {pair.labels[1 - light]} counts {ratio} times as much they carry {after}: "

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.leximin import is_fairer
 from ehcore.errors import InputError
 from ehcore.methods.evaluating import evaluate
 from ehcore.model.arrays import Ints
@@ -31,27 +32,32 @@ def play(scenario: Scenario, owners: Ints, objective: Objective) -> Result | str
 
 
 def excess_waste_mj(scenario: Scenario, result: Result) -> float:
-    """Of a result from `play`, which scores on another scenario only if this one's cap is passed."""
-    is_within = scenario.max_waste_mj is None or result.scenario == scenario
-    return 0.0 if is_within else result.waste_mj - (scenario.max_waste_mj or 0.0)
+    """Of a result from `play`, which drops the cap only where it is passed."""
+    return 0.0 if result.scenario == scenario else result.waste_mj - (scenario.max_waste_mj or 0.0)
 
 
 def best_move(scenario: Scenario, owners: Ints, objective: Objective) -> Move | None:
     """The change of one slot that does most good, or None if none does any.
 
-    Paying for the circuits comes first, then meeting the waste cap. Max-min is ranked by leximin.
+    Paying for the circuits comes first, then meeting the waste cap, then the objective, by leximin.
     """
 
-    def merit(result: Result | str) -> tuple[float, ...]:
-        if isinstance(result, str):
-            return (-math.inf,)
-        rates = [result.value] if objective == "sum" else np.sort(result.rates / scenario.weight)
-        return tuple(float(f"{each:.9e}") for each in (-excess_waste_mj(scenario, result), *rates))
+    def is_better(result: Result, other: Result | str) -> bool:
+        if isinstance(other, str):
+            return True
+        excess_mj, other_mj = excess_waste_mj(scenario, result), excess_waste_mj(scenario, other)
+        if not math.isclose(excess_mj, other_mj):
+            return excess_mj < other_mj
+        ranked, others = (
+            np.sort([each.value] if objective == "sum" else each.rates / scenario.weight)
+            for each in (result, other)
+        )
+        return is_fairer(ranked, others, len(ranked))
 
-    best, most = None, merit(play(scenario, owners, objective))
+    best, start = None, play(scenario, owners, objective)
     takers = range(NOBODY if scenario.allow_idle else 0, scenario.transmitters)
     for slot, owner in product(range(scenario.slots), takers):
         result = play(scenario, np.where(np.arange(scenario.slots) == slot, owner, owners), objective)
-        if isinstance(result, Result) and merit(result) > most:
-            best, most = Move(slot, owner, result), merit(result)
+        if isinstance(result, Result) and is_better(result, best.result if best else start):
+            best = Move(slot, owner, result)
     return best

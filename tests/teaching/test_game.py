@@ -1,31 +1,45 @@
 """Scores and hints, against brute force."""
 
+from itertools import product
+
 import numpy as np
 import oracle
 import pytest
+from scenarios import generated
 
 import ehcore
 from ehcore.teaching.excerpts import excerpt
-from ehcore.teaching.game import best_move, play
+from ehcore.teaching.game import best_move, excess_waste_mj, play
 from ehcore.teaching.walkthrough import PAPER, TIGHT, walk_through
 
-SCENARIO = ehcore.generate_scenario(ehcore.Settings(transmitters=3, slots=5, battery_mj=4, seed=5))
-RATES = {owners: rates for owners, rates, _ in oracle.every_schedule(SCENARIO)}
+GAMES = {
+    "battery": generated(transmitters=3, slots=4, battery_mj=4, seed=5),
+    "radio": generated(slots=4, circuit_mw=(3, 1), allow_idle=True, weight=(1, 3), peak_power_mw=2),
+    "cap": generated(slots=5, battery_mj=4, max_waste_mj=14, seed=2),
+}
 
 
 @pytest.mark.parametrize("objective", ["sum", "min"])
-@pytest.mark.parametrize("owners", list(RATES)[::31])
-def test_the_score_and_the_best_single_change(objective, owners):
-    total = getattr(np, objective)
-    assert play(SCENARIO, np.array(owners), objective).rates == pytest.approx(RATES[owners])
-    nearby = [total(rates) for other, rates in RATES.items() if np.not_equal(other, owners).sum() <= 1]
-    move = best_move(SCENARIO, np.array(owners), objective)
-    assert (move.result.value if move else total(RATES[owners])) == pytest.approx(max(nearby))
+@pytest.mark.parametrize("scenario", GAMES.values(), ids=GAMES)
+def test_the_score_and_the_best_single_change(scenario, objective):
+    count, weight, cap_mj = scenario.transmitters, scenario.weight, scenario.max_waste_mj or np.inf
+    merits = {
+        tuple(-1 if owner == count else owner for owner in owners): (
+            -max(waste_mj - cap_mj, 0),
+            rates @ weight if objective == "sum" else min(rates / weight),
+        )
+        for owners, rates, waste_mj in oracle.every_schedule(scenario)
+    }
 
+    def merit(result):
+        return pytest.approx((-excess_waste_mj(scenario, result), result.value))
 
-def test_the_optimum_gets_no_hint():
-    best = max(RATES, key=lambda owners: RATES[owners].sum())
-    assert best_move(SCENARIO, np.array(best), "sum") is None
+    for owners in list(product(range(-scenario.allow_idle, count), repeat=scenario.slots))[::7]:
+        mine, move = (call(scenario, np.array(owners), objective) for call in (play, best_move))
+        assert merit(mine) == merits[owners] if owners in merits else "for its circuit" in mine
+        nearby = [each for other, each in merits.items() if np.not_equal(other, owners).sum() <= 1]
+        assert merit(move.result if move else mine) == max(nearby) if nearby else move is None
+    assert best_move(scenario, ehcore.solve(scenario, objective).owners, objective) is None
 
 
 def test_an_excerpt_starts_with_the_same_charges():
