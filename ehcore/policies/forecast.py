@@ -1,11 +1,12 @@
 """What the online policy expects of the slots to come. Nothing here looks ahead.
 
-Gains are taken to be alike in every slot. Arrivals follow a seasonal model: each slot brings the mean of the
-same phase in recent cycles, times today's anomaly, which fades as an AR(1) process. The cycle's length comes
-from the past's difference function, as in the YIN pitch detector. Without a cycle the seasonal
-mean is the running mean.
+Gains are taken to be alike in every slot, and Rayleigh of unit power until the past says otherwise. Arrivals
+follow a seasonal model: each slot brings the mean of the same phase in recent cycles, times today's anomaly,
+which fades as an AR(1) process. The cycle's length comes from the past's difference function, as in the YIN
+pitch detector. Without a cycle the seasonal mean is the running mean.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,6 +19,10 @@ from ehcore.model.scenario import Scenario
 _PRIOR_SAMPLES = 4
 # The network's mean may not differ by more than this factor, since transmitters need not be alike.
 _MOST_PULL = 3.0
+# The odds that fading gains have a mean of 1, against a mean in any one band of a factor e: for the network,
+# and then for each of its transmitters. Higher odds help a short run, unless its gains are off by a little.
+_NETWORK_ODDS, _TRANSMITTER_ODDS = 10.0, 100.0
+_TINY = 1e-30
 
 # The model is first fitted after this many slots, then whenever the past has grown by this share or by this
 # many slots. Fitting more often finds a cycle sooner, and takes longer.
@@ -58,12 +63,24 @@ class HarvestForecast(NamedTuple):
 
 def gain_moments(scenario: Scenario) -> tuple[Floats, Floats]:
     """K × M: the mean and the standard deviation of `snr_per_mw`, up to and including each slot."""
-    scale = scenario.path_gain[:, None]
+    epsilon = scenario.epsilon
+    # The mean of max(|g| − ε, 0)² under Rayleigh fading of unit power.
+    nominal = max(math.exp(-(epsilon**2)) - epsilon * math.sqrt(math.pi) * math.erfc(epsilon), _TINY)
+    scale = nominal * scenario.path_gain[:, None]
     fading = scenario.snr_per_mw / scale
-    counts = np.arange(1, scenario.slots + 1)
+    counts, sums = np.arange(1, scenario.slots + 1), fading.cumsum(axis=1)
     mean = _running_mean(fading)
-    scatter = np.maximum((fading**2).cumsum(axis=1) - fading.cumsum(axis=1) ** 2 / counts, 0.0)
+    network = _chance_of_unit_mean(sums.sum(axis=0), len(fading) * counts, _NETWORK_ODDS)
+    mean += (1 - mean) * network * _chance_of_unit_mean(sums, counts, _TRANSMITTER_ODDS)
+    scatter = np.maximum((fading**2).cumsum(axis=1) - sums**2 / counts, 0.0)
     return scale * mean, scale * np.sqrt((scatter + _PRIOR_SAMPLES * mean**2) / (counts - 1 + _PRIOR_SAMPLES))
+
+
+def _chance_of_unit_mean(sums: Floats, counts: Ints, prior_odds: float) -> Floats:
+    """By Bayes' factor for exponential samples: a mean of 1, against a log-uniform one."""
+    log_gammas = np.array([math.lgamma(count) for count in counts.tolist()])
+    log_odds = math.log(prior_odds) + counts * np.log(sums + _TINY) - sums - log_gammas
+    return (1 + np.tanh(log_odds / 2)) / 2
 
 
 def harvest_forecasts(scenario: Scenario) -> Iterator[HarvestForecast]:
