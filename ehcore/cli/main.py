@@ -5,12 +5,12 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from ehcore.cli import generate, paper, solve, sweep, trace
+from ehcore.cli import generate, paper, score, solve, sweep, trace
 from ehcore.cli.terminal import allow_legacy_encodings, print_notice
 from ehcore.errors import EhcoreError, InputError
 
 # Each module has `add_command(commands)`, and imports heavy libraries only when its command runs.
-_COMMANDS = (solve, generate, sweep, paper, trace)
+_COMMANDS = (solve, score, generate, sweep, paper, trace)
 
 
 def make_parser() -> argparse.ArgumentParser:

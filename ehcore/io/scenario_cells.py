@@ -16,7 +16,7 @@ from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS, UNLIMITED_WORD
 _SLOT = replace(PARAMETERS["slots"], lowest=0)
 _TRUE = ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falso", "onwaar")
-_TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
+TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class ScenarioCells:
         cells = self.columns[name]
         parameter = _SLOT if name == "slot" else PARAMETERS[name]
         if parameter.is_flag:
-            values = np.array([_TRUTH.get(cell.strip().lower(), math.nan) for cell in cells])
+            values = np.array([TRUTH.get(cell.strip().lower(), math.nan) for cell in cells])
             valid = ~np.isnan(values)
         else:
             values = parse_numbers(cells, self.table.decimal_mark)

@@ -26,7 +26,7 @@ class Header:
     notices: list[str]
 
 
-def find_header(table: Table) -> Header:
+def find_header(table: Table, extra: tuple[str, ...] = ()) -> Header:
     row = table.row_naming(KEYS)
     if row is None:
         raise InputError(
@@ -35,18 +35,18 @@ def find_header(table: Table) -> Header:
         )
     number, cells = row
     indices: dict[str, int] = {}
-    unknown = []
+    unknown, names = [], _NAMES | {name_key(name): name for name in extra}
     for index, cell in enumerate(cells):
         key = name_key(cell)
-        if key in _NAMES:
-            if (earlier := indices.setdefault(_NAMES[key], index)) != index:
+        if key in names:
+            if (earlier := indices.setdefault(names[key], index)) != index:
                 raise InputError(
                     f"{table.name}, row {number}: columns {earlier + 1} and {index + 1} "
-                    f"are both {_NAMES[key]}."
+                    f"are both {names[key]}."
                 )
         elif key not in _RESULT_KEYS and not _INDEX_KEY.fullmatch(key):
             unknown.append(cell)
-    absent = [name for name in _NAMES.values() if name not in indices]
+    absent = [name for name in names.values() if name not in indices]
     for name in REQUIRED:
         if name in absent:
             near = [cell for cell in unknown if _nearest(cell, absent) == name]
@@ -57,8 +57,9 @@ def find_header(table: Table) -> Header:
 
 
 def _nearest(cell: str, names: list[str]) -> str | None:
-    matches = difflib.get_close_matches(name_key(cell)[:40], list(map(name_key, names)), n=1, cutoff=0.55)
-    return _NAMES[matches[0]] if matches else None
+    by_key = {name_key(name): name for name in names}
+    matches = difflib.get_close_matches(name_key(cell)[:40], by_key, n=1, cutoff=0.55)
+    return by_key[matches[0]] if matches else None
 
 
 def _unknown_notice(cell: str, absent: list[str]) -> str:

@@ -32,19 +32,27 @@ def read_scenario(source: Source, *, on_notice: OnNotice | None = None) -> Scena
     Raises:
         InputError: The file cannot be read or has a fault. The message names the row and the column.
     """
+    notices: list[str] = []
+    scenario = read_with_cells(source, notices)[0]
+    deliver(notices, on_notice)
+    return scenario
+
+
+def read_with_cells(
+    source: Source, notices: list[str], extra: tuple[str, ...] = ()
+) -> tuple[Scenario, ScenarioCells, Ints]:
+    """Also the cells, with any of the `extra` columns, and where each of the K × M is among them."""
     table = open_table(source, keys=KEYS)
-    notices = list(table.notices)
-    cells = _read_cells(table, notices)
+    notices += table.notices
+    cells = _read_cells(table, notices, extra)
     labels, owners = cells.transmitters()
     gains, harvests_mj = cells.numbers("fading_gain"), cells.numbers("harvest_mj")
     grid = cells.grid(labels, owners)
     settings = _read_settings(cells, labels, owners, notices)
     try:
-        scenario = Scenario(gains[grid], harvests_mj[grid], labels=labels, **settings)
+        return Scenario(gains[grid], harvests_mj[grid], labels=labels, **settings), cells, grid
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
-    deliver(notices, on_notice)
-    return scenario
 
 
 def write_scenario(scenario: Scenario, destination: str | os.PathLike[str] | BinaryIO) -> None:
@@ -76,8 +84,8 @@ def write_scenario(scenario: Scenario, destination: str | os.PathLike[str] | Bin
         raise InputError(f"Cannot write the scenario: {error}.") from None
 
 
-def _read_cells(table: Table, notices: list[str]) -> ScenarioCells:
-    header = find_header(table)
+def _read_cells(table: Table, notices: list[str], extra: tuple[str, ...]) -> ScenarioCells:
+    header = find_header(table, extra)
     notices += header.notices
     rows, columns = table.columns(
         list(header.indices.values()),

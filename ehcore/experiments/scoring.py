@@ -1,0 +1,160 @@
+"""Someone's schedule held against the optimum: its share, and where the rest was lost.
+
+The loss splits at the value of the same owners with their best powers. What lies above that is lost by who
+transmits, and what lies below by the powers.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ehcore.errors import InputError, SolverError
+from ehcore.io.schedule_csv import ScheduleFile
+from ehcore.methods.evaluating import evaluate_airtime
+from ehcore.model.parameters import SCENARIO_SETTINGS, value_text
+from ehcore.model.result import Objective, Result
+from ehcore.model.scenario import Scenario
+from ehcore.model.wording import OPTIMUM_GAP, is_optimum, number, objective_name
+
+# Five significant figures, the fewest that programs write by default. A schedule is scored on the scenario
+# that was set, so nothing can be gained within this.
+_SAME_NUMBER = 1e-4
+
+
+class Evaluated(NamedTuple):
+    result: Result
+    at_best_powers: float
+    """The value that the same owners could have reached, in bit/Hz."""
+    has_powers: bool
+
+
+@dataclass(frozen=True)
+class Score:
+    """In bit/Hz. The optimum lies between `optimum`, the best value known, and `bound`."""
+
+    value: float
+    at_best_powers: float
+    optimum: float
+    bound: float
+    proven: bool
+    has_powers: bool
+    objective_name: str
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        """The least and the most that the share can be. Where nothing can be earned, nothing is lost."""
+        least, most = (self.value / whole if whole else 1.0 for whole in (self.bound, self.optimum))
+        return (most if self.proven else least), most
+
+    @property
+    def owner_losses(self) -> tuple[float, float]:
+        most = self.optimum if self.proven else self.bound
+        return self.optimum - self.at_best_powers, most - self.at_best_powers
+
+    @property
+    def power_loss(self) -> float:
+        return self.at_best_powers - self.value
+
+    @property
+    def share_text(self) -> str:
+        """A range is rounded outwards, and no share short of the optimum reads as 100%."""
+        least, most = (round(1000 * share, 3) for share in self.shares)
+        if self.proven:
+            return "100.0%" if most >= 1000 * (1 - OPTIMUM_GAP) else f"{min(most, 999) / 10:.1f}%"
+        return f"{np.floor(least) / 10:.1f}% to {np.ceil(most) / 10:.1f}%"
+
+    def loss_text(self, *ends: float) -> str:
+        """A loss within the gap of a proof, as from rounding to six figures, reads as none."""
+        return " to ".join(dict.fromkeys(number(end * (end > OPTIMUM_GAP * self.optimum)) for end in ends))
+
+    @property
+    def optimum_text(self) -> str:
+        if self.proven:
+            return f"the proven optimum, {number(self.optimum)}"
+        return f"the optimum, which lies between {number(self.optimum, 6)} and {number(self.bound, 6)}"
+
+    @property
+    def sentences(self) -> tuple[str, str]:
+        powers = f"Lost by the powers: {self.loss_text(self.power_loss)} bit/Hz."
+        return (
+            f"Your {self.objective_name} is {number(self.value)} bit/Hz: "
+            f"{self.share_text} of {self.optimum_text}.",
+            f"Lost by who transmits: {self.loss_text(*self.owner_losses)} bit/Hz. "
+            + (powers if self.has_powers else "No powers were given, so the best ones were taken."),
+        )
+
+    @property
+    def columns(self) -> dict[str, float | bool]:
+        """For JSON and CSV."""
+        columns = {name: getattr(self, name) for name in ("value", "optimum", "bound", "proven")}
+        columns |= dict(zip(("share_low", "share_high"), self.shares, strict=True))
+        columns |= dict(zip(("owner_loss_low", "owner_loss_high"), self.owner_losses, strict=True))
+        return columns | {"power_loss": self.power_loss, "powers_given": self.has_powers}
+
+
+def evaluate_file(file: ScheduleFile, scenario: Scenario, objective: Objective) -> Evaluated:
+    """The file must have no `first_difference` from the scenario. Raises InputError for a broken rule."""
+    rows = _rows_of(file.scenario, scenario)
+    airtime, power_mw = file.airtime[rows], None if file.power_mw is None else file.power_mw[rows]
+    result = best = evaluate_airtime(scenario, airtime, power_mw, objective)
+    if power_mw is not None:
+        with suppress(InputError):  # By rounding alone, at the very edge of a waste cap.
+            best = evaluate_airtime(scenario, airtime, None, objective)
+    return Evaluated(result, max(result.value, best.value), power_mw is not None)
+
+
+def score_against(mine: Evaluated, exact: Result, others: Sequence[Evaluated] = ()) -> Score:
+    """Where the exact solve is unproven, one of the schedules handed in may be the best known."""
+    assert exact.bound is not None
+    optimum = max(exact.value, *(each.at_best_powers for each in (mine, *others)))
+    if optimum > exact.bound * (1 + OPTIMUM_GAP):
+        raise SolverError(
+            f"A valid schedule earns {optimum:g} bit/Hz, so the bound {exact.bound:g} is wrong."
+        )
+    bound, name = max(exact.bound, optimum), objective_name(exact.objective, exact.is_weighted)
+    proven = is_optimum(exact) or optimum >= bound * (1 - OPTIMUM_GAP)
+    return Score(mine.result.value, mine.at_best_powers, optimum, bound, proven, mine.has_powers, name)
+
+
+def first_difference(found: Scenario, wanted: Scenario) -> str | None:
+    """In words. Neither rounding, nor the order of transmitters, nor other names for them make one."""
+    if found.fading_gain.shape != wanted.fading_gain.shape:
+        sizes = (f"{each.transmitters} × {each.slots:,}" for each in (found, wanted))
+        return "K × M is {}, not {}".format(*sizes)
+    rows = _rows_of(found, wanted)
+    for name in (*SCENARIO_SETTINGS, "fading_gain", "harvest_mj"):
+        has, should = (
+            np.array(np.inf if value is None else value)
+            for value in (getattr(found, name), getattr(wanted, name))
+        )
+        has = has[rows] if has.ndim else has
+        same = np.isclose(has.astype(float), should.astype(float), _SAME_NUMBER, 0)
+        if not same.all():
+            at = np.unravel_index(same.argmin(), same.shape)
+            place = f" of {wanted.labels[at[0]]}" if at else ""
+            place += f" in slot {at[1] + 1}" if at[1:] else ""
+            return f"{name}{place} is {_brief(has[at])}, not {_brief(should[at])}"
+    return None
+
+
+def _brief(value: np.ndarray) -> str:
+    return f"{value:g}" if value.dtype == float and np.isfinite(value) else value_text(value.item())
+
+
+def _rows_of(found: Scenario, wanted: Scenario) -> list[int]:
+    """Transmitters are matched by name, so a file may be sorted; failing that, by their order."""
+    if set(found.labels) == set(wanted.labels):
+        return [found.labels.index(label) for label in wanted.labels]
+    return list(range(wanted.transmitters))
+
+
+def commonest(scenarios: Sequence[Scenario]) -> tuple[int, int]:
+    """The index of the first scenario in the largest group of equal ones, and that group's size."""
+    sizes: dict[int, int] = {}
+    for index, scenario in enumerate(scenarios):
+        first = next((at for at in sizes if not first_difference(scenario, scenarios[at])), index)
+        sizes[first] = sizes.get(first, 0) + 1
+    return max(sizes.items(), key=lambda item: item[1])
