@@ -12,7 +12,7 @@ from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from ehcore.model.evaluate import drawn_mj
 from ehcore.model.result import NOBODY, OBJECTIVES, Progress, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import number, objective_name, percent, verdict
+from ehcore.model.wording import bits, number, objective_name, percent, verdict
 
 _MOST_SLOTS_SHOWN = 48
 _JSON_TEXTS = ("objective", "method", "status", "proof", "notes")
@@ -49,7 +49,7 @@ def _run(options: argparse.Namespace) -> None:
     with status_line() as show:
 
         def report(progress: Progress) -> None:
-            best = "" if progress.value is None else f", best {number(progress.value)} bit/Hz"
+            best = "" if progress.value is None else f", best {bits(progress.value, scenario)}"
             gap = "" if progress.gap is None else f", gap {percent(progress.gap)}"
             show(f"Solving: {progress.seconds:.1f} s{best}{gap}")
 
@@ -60,9 +60,7 @@ def _run(options: argparse.Namespace) -> None:
         fields = {name: getattr(result, name) for name in _JSON_TEXTS + _JSON_NUMBERS}
         arrays = {name: getattr(result, name).tolist() for name in _JSON_ARRAYS}
         print(
-            json.dumps(
-                {**fields, "transmitters": scenario.labels, "weight": scenario.weight.tolist(), **arrays}
-            )
+            json.dumps({**fields, "transmitters": scenario.labels, "weighted": result.is_weighted, **arrays})
         )
     else:
         _print_summary(scenario, result)

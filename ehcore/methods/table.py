@@ -12,7 +12,8 @@ class Method:
     name: str
     title: str
     """Its name in a chart or a table."""
-    family: Literal["exact", "rounding", "myopic", "causal"]
+    family: Literal["exact", "heuristic", "myopic", "causal"]
+    """An exact method proves a bound. A heuristic may see the future, and the other two do not."""
     summary: str
     entry: str
     """`module:function`, imported on first use. The function takes a Run and records its answer there."""
@@ -63,7 +64,7 @@ METHODS = {method.name: method for method in (
            "ehcore.solvers.benders.gbd:solve_gbd_paper", _BASIC, most_cells=4_000),
     Method("minlp", "MINLP", "exact", "the whole problem handed straight to SCIP, as a cross-check",
            "ehcore.solvers.minlp:solve_minlp", _WASTE_CAP, most_cells=4_000),
-    Method("rounding", "Rounding", "rounding", "the paper's Algorithm 2: relax, then round",
+    Method("rounding", "Rounding", "heuristic", "the paper's Algorithm 2: relax, then round",
            "ehcore.policies.rounding:solve_rounding", _BASIC, "cyan", most_cells=4_000),
     Method("kang", "Kang", "myopic", "myopic: each harvests until its turn, within every slot",
            "ehcore.policies.kang:solve_kang", _BATTERY, "brown", compiled=True, baseline=True),

@@ -43,15 +43,14 @@ def _index_columns(labels: Sequence[str], slots: int) -> dict[str, object]:
 
 
 def comparison_table(scenario: Scenario, results: Sequence[Result]) -> pd.DataFrame:
-    """One row per result. Rates are in bit/Hz; a heuristic's bound and gap are missing."""
-    names = ["method", "objective", "status", "value", "bound", "gap", "sum_rate", "min_rate"]
-    names += ["fairness", "jain", "waste_mj", *(f"rate_{label}" for label in scenario.labels)]
+    """One row per result. Rates are unweighted, in bit/Hz; a heuristic's bound and gap are missing."""
     rows = [
-        (
-            *(result.method, result.objective, result.status, result.value, result.bound, result.gap),
-            *(result.rates.sum(), result.rates.min(), result.fairness, result.jain, result.waste_mj),
-            *result.rates,
-        )
+        {name: getattr(result, name) for name in ("method", "objective", "status")}
+        | ({"weighted": True} if scenario.is_weighted else {})
+        | {name: getattr(result, name) for name in ("value", "bound", "gap")}
+        | {"sum_rate": result.rates.sum(), "min_rate": result.rates.min()}
+        | {name: getattr(result, name) for name in ("fairness", "jain", "waste_mj")}
+        | {f"rate_{label}": rate for label, rate in zip(scenario.labels, result.rates, strict=True)}
         for result in results
     ]
-    return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(names[3:], float))
+    return pd.DataFrame(rows).astype({"bound": float, "gap": float})
