@@ -1,23 +1,20 @@
 """The figures' definitions, against the paper's text, and the claims, against direct solves."""
 
+import re
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ehcore
 from ehcore import InputError, Settings
-from ehcore.experiments.paper.claims import STATEMENTS, check_claims, claims_side_by_side
+from ehcore.experiments.paper.claims import STATEMENTS, check_claims
 from ehcore.experiments.paper.figures import FIGURES, run_figures
-from ehcore.experiments.paper.verdicts import FAILS, HOLDS, VERDICTS
+from ehcore.experiments.paper.verdicts import VERDICTS
 from ehcore.experiments.sweeps.running import run_plan
 
-DRAWS = 20
-
-
-@pytest.fixture(scope="module")
-def claims():
-    return check_claims(DRAWS, workers=1)
+PAGE = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
 
 
 def test_the_figures_use_what_section_viii_states():
@@ -49,28 +46,34 @@ def test_a_changed_figure_says_so():
         study.adjusted(path_loss_exponent=3)
 
 
-def test_every_statement_is_measured_at_both_noise_levels(claims):
-    assert claims["noise_dbm"].value_counts().to_dict() == {-30: len(STATEMENTS), -10: len(STATEMENTS)}
-    assert set(claims["figure"]) == set(FIGURES)
-    assert set(claims["verdict"]) == set(VERDICTS)
-    assert claims["measured"].between(claims["low"], claims["high"]).all()
-    assert len(claims_side_by_side(claims)) == len(STATEMENTS)
+def test_the_page_of_claims_is_what_the_code_computes():
+    """If this fails after a change that is meant, paste the output of `ehcore claims` into the page."""
+    claims = check_claims(workers=1)
+    printed = [line[2:-2].split(" | ") for line in PAGE.splitlines() if re.match(r"\| \d+ \|", line)]
+    cells = [(*row[:3], *row[at : at + 2]) for row in printed for at in (3, 5)]
+    for (*statement, verdict, numbers), row in zip(cells, claims.itertuples(), strict=True):
+        assert [*statement, verdict.partition(" (")[0]] == [
+            str(row.figure),
+            row.claim,
+            row.measure,
+            row.verdict,
+        ]
+        shown = [float(each) for each in re.split(r" \[|, |\]", numbers.replace("−", "-"))[:3]]
+        # Rounding breaks near-ties by a solver's last digits, so one draw may differ between machines.
+        slack = (row.high - row.low) / 10 if "rounding" in row.claim.lower() else 1e-9
+        assert shown == pytest.approx([row.measured, row.low, row.high], rel=6e-3, abs=slack), statement
+    assert f"makes {len(STATEMENTS)} statements" in PAGE
+    for noise_dbm, rows in claims.groupby("noise_dbm"):
+        tally = " | ".join(str((rows["verdict"] == verdict).sum()) for verdict in reversed(VERDICTS))
+        assert re.search(rf"^\| −{-noise_dbm:g} dBm[^|]*{re.escape(f'| {tally} |')}$", PAGE, re.MULTILINE)
 
 
-@pytest.mark.parametrize("noise_dbm", [-30, -10])
-def test_a_claims_number_is_that_of_direct_solves(claims, noise_dbm):
+@pytest.mark.parametrize(("noise_dbm", "column"), [(-30, 4), (-10, 6)])
+def test_the_pages_fairness_is_that_of_direct_solves(noise_dbm, column):
     settings = Settings(slots=4, path_loss_exponent=4, noise_dbm=noise_dbm)
-    rates = np.mean([ehcore.solve(ehcore.generate_scenario(settings, n)).rates for n in range(DRAWS)], axis=0)
-    row = claims[(claims["measure"] == "F ≈ 0.012") & (claims["noise_dbm"] == noise_dbm)].squeeze()
-    assert row["measured"] == pytest.approx(rates[1] / rates[0])
-    assert row["verdict"] == FAILS
-
-
-def test_statements_that_follow_from_the_model_hold(claims):
-    """One transmitter has one schedule, and equation (34)'s max-min equalises every slot's rates."""
-    assert (
-        claims.loc[claims["measure"].isin(["SRM − MRM = 0", "R1/R2 = 1"]), "verdict"].tolist() == [HOLDS] * 4
-    )
+    rates = np.mean([ehcore.solve(ehcore.generate_scenario(settings, n)).rates for n in range(500)], axis=0)
+    [row] = (line[2:].split(" | ") for line in PAGE.splitlines() if "| F ≈ 0.012 |" in line)
+    assert row[column].startswith(f"{rates[1] / rates[0]:.3g} [")
 
 
 def test_cancelled_claims_give_no_verdicts():

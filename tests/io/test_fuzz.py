@@ -2,6 +2,7 @@
 
 import io
 import random
+from zipfile import ZipFile
 
 import numpy as np
 import openpyxl
@@ -12,6 +13,7 @@ import ehcore
 pytestmark = pytest.mark.filterwarnings("error")
 
 ROUNDS = 250
+SHEET = "xl/worksheets/sheet1.xml"
 SCENARIO = b"transmitter,slot,fading_gain,harvest_mj,battery_mj,allow_idle\n"
 SCENARIO += b"A,1,.5,1,9,no\nA,2,2,0,,\nB,1,1,1,,\nB,2,1,3,,\n"
 TRACES = (
@@ -35,20 +37,20 @@ def damaged(data, chance):
     return io.BytesIO(data)
 
 
-def accepted(read, samples, rounds):
+def accepted(read, samples, rounds, may_refuse_all=False):
     chance, results = random.Random(1), []
     for _ in range(rounds):
         try:
             results.append(read(damaged(chance.choice(samples), chance), on_notice=lambda _: None))
         except ehcore.InputError as error:
             results.append(str(error))
-    assert any(isinstance(result, str) for result in results)
+    refused = sum(isinstance(result, str) for result in results)
+    assert 0 < refused < rounds + may_refuse_all
     return [result for result in results if not isinstance(result, str)]
 
 
 def test_scenarios():
     scenarios = accepted(ehcore.read_scenario, [SCENARIO], ROUNDS)
-    assert scenarios
     assert all(np.isfinite(scenario.snr_per_mw).all() for scenario in scenarios)
 
 
@@ -57,7 +59,17 @@ def test_workbooks():
     for line in SCENARIO.decode().splitlines():
         book.active.append(line.split(","))
     book.save(buffer := io.BytesIO())
-    assert all(item.slots == 2 for item in accepted(ehcore.read_scenario, [buffer.getvalue()], ROUNDS // 5))
+    accepted(ehcore.read_scenario, [buffer.getvalue()], ROUNDS // 10, may_refuse_all=True)
+
+    def read_with_sheet(sheet, on_notice):
+        """A zip's checksums stop nearly all damage at the door, so this damages the sheet inside it."""
+        with ZipFile(buffer) as whole, ZipFile(copy := io.BytesIO(), "w") as rebuilt:
+            for name in whole.namelist():
+                rebuilt.writestr(name, sheet.getvalue() if name == SHEET else whole.read(name))
+        return ehcore.read_scenario(io.BytesIO(copy.getvalue()), on_notice=on_notice)
+
+    scenarios = accepted(read_with_sheet, [ZipFile(buffer).read(SHEET)], ROUNDS)
+    assert all(np.isfinite(scenario.snr_per_mw).all() for scenario in scenarios)
 
 
 @pytest.mark.parametrize(
