@@ -120,7 +120,7 @@ def show() -> None:
 
 def _show_result(result: SweepResult, is_current: bool) -> None:
     metric = st.selectbox(
-        "Show", METRICS, format_func=METRICS.__getitem__, key="metric", persist_state="session"
+        "Show", result.metrics, format_func=METRICS.__getitem__, key="metric", persist_state="session"
     )
     show_chart(plot_sweep(result, metric), "sweep")
     st.caption(

@@ -16,7 +16,7 @@ from ehcore.methods.table import METHODS
 from ehcore.model.parameters import value_text
 from ehcore.model.scenario import is_in_use
 from ehcore.model.wording import OPTIMUM_GAP
-from ehcore.plots.panels import Spec, figure_from, grid_layout, name_once, y_name
+from ehcore.plots.panels import GRID, Spec, figure_from, grid_layout, name_once, plain_layout, y_name
 from ehcore.plots.style import (
     DASHES,
     NEUTRAL,
@@ -56,10 +56,14 @@ def plot_sweep(result: SweepResult, metrics: Sequence[str] | str = "sum_rate") -
     """
     metrics = [check_metric(name) for name in ([metrics] if isinstance(metrics, str) else metrics)]
     plan = result.plan
-    if not plan.axes:
-        raise InputError("A chart needs a setting that varies.")
-    axis = plan.axes[0]
     curves, titles = _curves(result, metrics)
+    y_title = METRICS[metrics[-1]]
+    if metrics[-1] == "value" and _is_weighted(result):
+        y_title = f"Weighted o{y_title[1:]}"
+    number_format = {"tickformat": ".1~%"} if metrics == ["share"] else {}
+    if not plan.axes:
+        return _plot_one_point(curves, titles, {"title": y_title} | number_format)
+    axis = plan.axes[0]
     on_a_scale = all(math.isfinite(value) and not isinstance(value, bool) for value in axis.values)
     traces = []
     for panel, look, rows in curves:
@@ -70,15 +74,30 @@ def plot_sweep(result: SweepResult, metrics: Sequence[str] | str = "sum_rate") -
     means = pd.concat(curve.rows["mean"] for curve in curves)
     # Starting from zero would flatten curves that stay far from it.
     y_axis = {"rangemode": "tozero" if means.min() < 0.5 * means.max() else "nonnegative"}
-    y_title = METRICS[metrics[-1]]
-    y_axis["title"] = (
-        f"Weighted o{y_title[1:]}" if metrics[-1] == "value" and _is_weighted(result) else y_title
-    )
+    y_axis |= {"title": y_title} | number_format
     x_axis: Spec = {"type": "category", "categoryarray": list(map(value_text, sorted(axis.values)))}
     if on_a_scale:
         x_axis = {"type": "linear"} | ({"tickvals": axis.values} if _evenly_readable(axis.values) else {})
     layout = grid_layout(list(map(as_text, titles)), x_axis | {"title": axis.title}, y_axis)
     return figure_from(name_once(traces), layout)
+
+
+def _plot_one_point(curves: list[_Curve], titles: list[str], x_axis: Spec) -> go.Figure:
+    """Where nothing varies: a row for each policy, with its mean and interval."""
+    traces = []
+    for panel, look, rows in curves:
+        name = as_text(", ".join(filter(None, (titles[panel], look.label))))
+        spread = {"array": (rows["high"] - rows["mean"]).tolist(), "color": look.colour, "thickness": 3}
+        marker = {
+            "color": look.colour,
+            "symbol": look.marker,
+            "size": 13,
+            "line": {"width": 1.5, "color": look.colour},
+        }
+        point = {"x": rows["mean"].tolist(), "y": [name], "error_x": spread, "marker": marker}
+        traces.append(point | {"type": "scatter", "mode": "markers", "name": "", "showlegend": False})
+    y_axis = {"type": "category", "autorange": "reversed"}
+    return figure_from(traces, plain_layout(130 + 40 * len(curves), x_axis | GRID, y_axis))
 
 
 def _is_weighted(result: SweepResult) -> bool:

@@ -66,6 +66,8 @@ def test_a_dask_cluster_of_two_workers_gives_the_same_bytes(expected):
     }
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
         assert sweep(scheduler=cluster.scheduler_address).to_csv() == expected
+        mine = partial(ehcore.sweep, policies=lambda now: (now.slot % 2, SOLVES / 100), realisations=5)
+        assert mine(scheduler=cluster.scheduler_address).to_csv() == mine(workers=1).to_csv()
         with distributed.Client(cluster) as client:
             took_part = client.run(lambda dask_worker: dask_worker.state.executed_count > 0)
     assert list(took_part.values()) == [True, True]

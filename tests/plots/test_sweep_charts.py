@@ -45,7 +45,5 @@ def test_an_unlimited_value_is_named_and_partial_means_are_marked():
 
 
 def test_what_cannot_be_drawn_is_a_clear_error():
-    with pytest.raises(InputError, match="a setting that varies"):
-        plot_sweep(sweep(None))
     with pytest.raises(InputError, match="metric must be one of"):
         plot_sweep(sweep({"M": [2]}), "speed")

@@ -1,17 +1,21 @@
 """A worker solves a batch of one point's realisations, and reduces each result to a row of numbers."""
 
 import time
+import traceback
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
 
-from ehcore.errors import InfeasibleError, SolverError, UnsupportedError
+from ehcore.errors import InfeasibleError, InputError, SolverError, UnsupportedError
 from ehcore.experiments.sweeps.plan import Policy
+from ehcore.methods.simulating import play
 from ehcore.methods.solving import solve
 from ehcore.model.arguments import Cancel
 from ehcore.model.arrays import Floats
 from ehcore.model.result import Result
+from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings, generate_scenario
 
 STATUSES = ("optimal", "time_limit", "heuristic", "infeasible", "refused", "failed")
@@ -56,12 +60,18 @@ def solve_batch(job: Job, wanted: range, cancel: Cancel | None = None) -> Batch:
     rows, reasons, done = job.blank(len(wanted)), [], 0
     for realisation in wanted:
         scenario = generate_scenario(job.settings, realisation)
-        for index, (method, objective) in enumerate(job.policies):
+        for index, policy in enumerate(job.policies):
+            method, objective, own = policy
             try:
-                result = solve(scenario, objective, method, job.time_limit_s, job.gap, cancel=cancel)
+                if own:
+                    result = play_own(policy, job.settings, realisation, scenario, cancel)
+                else:
+                    result = solve(scenario, objective, method, job.time_limit_s, job.gap, cancel=cancel)
                 if result.status != "cancelled":
                     rows[done, index] = _row(result)
             except (InfeasibleError, UnsupportedError, SolverError) as error:
+                if own and not (isinstance(error, InfeasibleError) or (cancel and cancel.is_set())):
+                    raise  # Means that left out a policy's crashes would flatter it.
                 rows[done, index, 0] = STATUSES.index(_status_of(error))
                 reasons.append((realisation, index, str(error)))
         # A solve that was cut short would make the sweep depend on when that happened.
@@ -72,6 +82,28 @@ def solve_batch(job: Job, wanted: range, cancel: Cancel | None = None) -> Batch:
             break
     kept_reasons = [reason for reason in reasons if reason[0] in wanted[:done]]
     return Batch(wanted.start, rows[:done], kept_reasons, time.perf_counter() - started)
+
+
+def play_own(
+    policy: Policy, settings: Settings, realisation: int, scenario: Scenario, cancel: Cancel | None = None
+) -> Result:
+    """A fault's message says how to repeat it, and has the traceback, which not every pool passes on."""
+    assert policy.own
+    try:
+        return play(
+            scenario, policy.own.copy(settings.seed, realisation), policy.objective, policy.method, cancel
+        )
+    except InfeasibleError:
+        raise
+    except (InputError, SolverError) as error:
+        lines = traceback.format_exception(error.__cause__) if error.__cause__ else []
+        changed = ", ".join(
+            f"{item.name}={getattr(settings, item.name)!r}"
+            for item in fields(settings)
+            if getattr(settings, item.name) != item.default
+        )
+        place = f"The scenario was generate_scenario(Settings({changed}), {realisation})."
+        raise type(error)(f"{error}\n{place}\n{''.join(lines)}".rstrip()) from error.__cause__
 
 
 def _status_of(error: Exception) -> str:

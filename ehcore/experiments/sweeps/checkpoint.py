@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -10,13 +10,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ehcore.errors import InputError
-from ehcore.experiments.sweeps.batches import Batch, BatchStore
+from ehcore.errors import InfeasibleError, InputError
+from ehcore.experiments.sweeps.batches import Batch, BatchStore, play_own
+from ehcore.experiments.sweeps.plan import Plan
+from ehcore.model.settings import generate_scenario
 
 
 @contextmanager
-def keep_checkpoint(path: str | os.PathLike[str], name: str, store: BatchStore) -> Iterator[None]:
+def keep_checkpoint(path: str | os.PathLike[str], plans: Sequence[Plan], store: BatchStore) -> Iterator[None]:
     """Load what an earlier run of the same sweep finished, then append each batch as it is recorded."""
+    name = "; ".join(" ".join([plan.command, *_fingerprints(plan)]) for plan in plans)
     heading = f"ehcore {version('ehcore')}: {name}\n".encode()
     with _reporting(path):
         file = Path(path).open("a+b")  # noqa: SIM115
@@ -33,8 +36,9 @@ def keep_checkpoint(path: str | os.PathLike[str], name: str, store: BatchStore) 
             found = file.readline(len(heading))
             if found not in (heading, b""):
                 raise InputError(
-                    f"{os.fspath(path)} belongs to another sweep or version, named in its first line. "
-                    "Finish that sweep, delete the file, or choose another name."
+                    f"{os.fspath(path)} belongs to another sweep or version, named in its first line, or to "
+                    "a policy that has since been edited. Finish that sweep, delete the file, or choose "
+                    "another name."
                 )
             _load(file, store)
         if not found:
@@ -46,6 +50,20 @@ def keep_checkpoint(path: str | os.PathLike[str], name: str, store: BatchStore) 
             file.close()
             if found == b"" and not store.done and Path(path).is_file():
                 Path(path).unlink()
+
+
+def _fingerprints(plan: Plan) -> Iterator[str]:
+    """Of each user's policy: its digest, and one value, which also shows a change in a file that it reads."""
+    settings = plan.point_settings[0]
+    for policy in plan.policies:
+        if policy.own:
+            yield policy.own.digest()
+            with suppress(InfeasibleError):
+                first, again = (
+                    play_own(policy, settings, 0, generate_scenario(settings)).value for _ in "12"
+                )
+                if first == again:  # Or it draws from a generator that is not its own.
+                    yield f"{first:.9g}"
 
 
 def _line(index: int, batch: Batch) -> bytes:

@@ -42,6 +42,9 @@ def fill(store: BatchStore, options: RunOptions) -> None:
     count = core_count() if workers is None else int(_WORKERS.check(workers))
     if scheduler is not None and (executor or workers):
         raise InputError("A scheduler brings its own workers: give it without workers or an executor.")
+    obstacles = {each.own.obstacle for job in store.jobs for each in job.policies if each.own} - {""}
+    if obstacles and (scheduler is not None or (workers or 1) > 1):
+        raise InputError(f"{min(obstacles)}, so it can only run in this process, with workers=1.")
 
     def keep_going() -> bool:
         if progress:
@@ -60,7 +63,7 @@ def fill(store: BatchStore, options: RunOptions) -> None:
         run_in(dask_pool(scheduler))
     else:
         load_kernels()  # Or each worker would compile them.
-        if count == 1:
+        if count == 1 or obstacles:
             run_in(thread_pool())
         elif workers is None:
             run_in(thread_pool(), _looks_short(store))

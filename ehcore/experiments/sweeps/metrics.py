@@ -7,6 +7,7 @@ METRICS = {
     "min_rate": "Minimum rate (bit/Hz)",
     "mean_rate": "Rate per transmitter (bit/Hz)",
     "value": "Objective (bit/Hz)",
+    "share": "Share of the optimum",
     "fairness_of_means": "Fairness F of the mean rates",
     "fairness": "Mean fairness F",
     "jain": "Mean Jain's index",

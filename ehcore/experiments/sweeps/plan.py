@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, count, product
 from typing import NamedTuple
 
 from ehcore.errors import InputError
 from ehcore.experiments.sweeps.axes import MAX_POINTS, Axis, make_axis, settings_at
+from ehcore.experiments.sweeps.snapshots import Snapshot
+from ehcore.methods.simulating import policy_name
 from ehcore.methods.table import find_method
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT, check_kind
 from ehcore.model.parameters import PARAMETERS, Parameter, value_text
 from ehcore.model.result import OBJECTIVES, Objective
 from ehcore.model.settings import Settings, generate_scenario
+from ehcore.policies.episode import PolicyFunction
 
 MAX_SOLVES = 1_000_000
 MAX_TRANSMITTER_SOLVES = 8_000_000
@@ -24,12 +27,14 @@ REALISATIONS = Parameter(
 )
 
 Vary = Mapping[str, Iterable[float | None] | str]
-Policies = Iterable[str | tuple[str, str]] | str
+Policies = Iterable[str | PolicyFunction | tuple[str | PolicyFunction, str]] | str | PolicyFunction
 
 
 class Policy(NamedTuple):
     method: str
     objective: Objective
+    own: Snapshot | None = None
+    """A user's function, which `method` then names."""
 
     def __str__(self) -> str:
         return f"{self.method}:{self.objective}"
@@ -84,10 +89,11 @@ class Plan:
 
     @property
     def command(self) -> str:
-        """The command line that runs this sweep. No word of it needs quoting."""
+        """The command line that runs this sweep, but for a user's functions. No word needs quoting."""
         words = ["ehcore sweep"]
         words += [f"--vary {axis.name}={value_text(axis.values, ',')}" for axis in self.axes]
-        words += ["--policy", *map(str, self.policies), f"--realisations {self.realisations}"]
+        methods = [str(policy) for policy in self.policies if not policy.own]
+        words += [*["--policy"] * bool(methods), *methods, f"--realisations {self.realisations}"]
         # Unless K is given, the command takes it from the number of distances.
         has_one_distance = self.settings.distance_m not in (None, self.settings.distances_m)
         varies_k = any(axis.name == "transmitters" for axis in self.axes)
@@ -100,7 +106,9 @@ class Plan:
                 words += [flag, value_text(value)]
             else:
                 words.append(flag if PARAMETERS[item.name].is_flag else f"{flag}={value_text(value)}")
-        return " ".join([*words, f"--time-limit={self.time_limit_s!r}", f"--gap={self.gap!r}"])
+        words += [f"--time-limit={self.time_limit_s!r}", f"--gap={self.gap!r}"]
+        own = [str(policy) for policy in self.policies if policy.own]
+        return " ".join([*words, *["# and from Python:"] * bool(own), *own])
 
     def _checked_settings(self, point: dict[str, float]) -> Settings:
         try:
@@ -136,17 +144,30 @@ def plan_sweep(
 
 
 def parse_policies(policies: Policies) -> tuple[Policy, ...]:
-    """Each is `"method:objective"`, a pair of the two, or a method alone for both objectives."""
+    """Each is a method or a function, for both objectives, or else "kang:sum" or (greedy, "sum")."""
+    if isinstance(policies, str) or callable(policies) or not isinstance(policies, Iterable):
+        policies = [policies]
     found: list[Policy] = []
-    for policy in (
-        policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
-    ):
-        text = ":".join(map(str, policy)) if isinstance(policy, tuple | list) else str(policy)
-        method, _, wanted = text.partition(":")
-        find_method(method)
+    own: dict[int, tuple[str, Snapshot]] = {}
+    for policy in list(policies):  # Held in a list, no two share an id.
+        first, *rest = policy if isinstance(policy, tuple | list) and policy else [policy]
+        method, _, wanted = ":".join(map(str, ["" if callable(first) else first, *rest])).partition(":")
+        snapshot = None
+        if callable(first):
+            if id(first) not in own:
+                name = _unused(policy_name(first), {name for name, _ in own.values()})
+                own[id(first)] = name, Snapshot(first, name)
+            method, snapshot = own[id(first)]
+        else:
+            find_method(method)
         if wanted not in ("", *OBJECTIVES):
-            raise InputError(f"The objective in the policy {text!r} must be sum or min.")
-        found += [Policy(method, objective) for objective in OBJECTIVES if wanted in ("", objective)]
+            raise InputError(f"The objective in the policy {f'{method}:{wanted}'!r} must be sum or min.")
+        found += [Policy(method, goal, snapshot) for goal in OBJECTIVES if wanted in ("", goal)]
     if not found:
         raise InputError("A sweep needs at least one policy, such as auto:sum.")
     return tuple(dict.fromkeys(found))
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    """A second lambda is "lambda 2"."""
+    return next(each for each in chain([name], (f"{name} {n}" for n in count(2))) if each not in taken)

@@ -1,20 +1,26 @@
 """A sweep's results, as tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ehcore.errors import InputError
 from ehcore.experiments.sweeps.batches import NETWORK_COLUMNS, STATUSES, TRANSMITTER_COLUMNS
 from ehcore.experiments.sweeps.estimates import Estimate
 from ehcore.experiments.sweeps.metrics import METRICS, check_metric
 from ehcore.experiments.sweeps.plan import Plan, point_text
 from ehcore.io.writing import csv_bytes
+from ehcore.methods.table import METHODS
 from ehcore.model.arrays import Floats, Ints
 from ehcore.model.parameters import value_text
 from ehcore.model.scenario import IDLE_NOTICE, default_labels
 from ehcore.model.settings import Settings
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 COUNTS = ("proven", "unproven", *STATUSES[2:])
 """The summary's name for each status."""
@@ -26,14 +32,14 @@ _WARNINGS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SweepResult:
-    """`table`, `summary`, `notes`, `complete` and `to_csv` are public. See docs/experiments.md."""
+    """`table`, `summary`, `notes`, `complete`, `plot` and `to_csv` are public. See docs/experiments.md."""
 
     plan: Plan
-    rows: Floats = field(repr=False)
+    rows: Floats
     """Points × policies × realisations × columns; NaN where there is nothing."""
-    reasons: dict[tuple[int, int, int], str] = field(repr=False)
+    reasons: dict[tuple[int, int, int], str]
 
     @property
     def done(self) -> int:
@@ -61,7 +67,7 @@ class SweepResult:
     def summary(self) -> pd.DataFrame:
         """One row per point and policy: counts by status, then each metric's mean and 95% interval."""
         columns = self._counted_keys()
-        for metric in METRICS:
+        for metric in self.metrics:
             for label, estimate in self._series(metric).items():
                 name = f"{metric}_{label}" if label else metric
                 for end, values in zip(
@@ -69,6 +75,34 @@ class SweepResult:
                 ):
                     columns[name + end] = values.ravel()
         return pd.DataFrame(columns)
+
+    @property
+    def metrics(self) -> list[str]:
+        """A share needs an exact method, and something else with the same objective."""
+        compares = any(exact not in (None, index) for index, exact in enumerate(self._yardsticks))
+        return [name for name in METRICS if name != "share" or compares]
+
+    def plot(self, metric: str = "value") -> "go.Figure":
+        """Chart a metric's means and 95% intervals against the first varied setting, or else by policy.
+
+        Args:
+            metric: A metric of `summary`, such as "value" (bit/Hz), "share" (of the optimum) or "rate".
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            InputError: This sweep has no such metric.
+        """
+        from ehcore.plots.sweeps import plot_sweep
+
+        return plot_sweep(self, metric)
+
+    def __repr__(self) -> str:
+        plan = self.plan
+        varied = " × ".join(f"{len(axis.values)} {axis.name}" for axis in plan.axes) or "1 point"
+        size = f"{varied}, {plan.realisations:,} realisations{', stopped early' * (not self.complete)}"
+        return f"<SweepResult {' '.join(map(str, plan.policies))}: {size}>"
 
     def curves(self, *metrics: str) -> pd.DataFrame:
         """Part of the summary in long form: one row per metric, transmitter, point and policy."""
@@ -91,6 +125,11 @@ class SweepResult:
             at.allow_idle > point.get("allow_idle", self.plan.settings.allow_idle) for point, at in points
         ):
             notes.append(f"Where {IDLE_NOTICE.replace(', so', ',')}")
+        obstacles = (policy.own.obstacle for policy in self.plan.policies if policy.own)
+        notes += [
+            f"{why}, so it ran in this process, and kept any state between realisations."
+            for why in dict.fromkeys(filter(None, obstacles))
+        ]
         for index, policy in enumerate(self.plan.policies):
             for status, warning in _WARNINGS.items():
                 places = np.argwhere(self.rows[:, index, :, 0] == STATUSES.index(status))
@@ -129,6 +168,8 @@ class SweepResult:
             return Estimate.mean_of(self.rows[..., NETWORK_COLUMNS.index(metric)])
         if metric in TRANSMITTER_COLUMNS:
             return Estimate.mean_of(self.rows[..., _columns_of(metric)].swapaxes(-1, -2))
+        if metric == "share":
+            return self._share()
         rates = self.estimate("rate")
         if metric == "rate_ratio":
             last = np.array([settings.transmitters - 1 for settings in self.plan.point_settings])
@@ -136,6 +177,26 @@ class SweepResult:
         worst = np.nan_to_num(rates.value, nan=np.inf).argmin(axis=-1)
         best = np.nan_to_num(rates.value, nan=-np.inf).argmax(axis=-1)
         return rates.pick(worst) / rates.pick(best)
+
+    def _share(self) -> Estimate:
+        """Mean value over mean bound, where there are both. An unproven optimum thus never flatters."""
+        if set(self._yardsticks) == {None}:
+            raise InputError(
+                "A share of the optimum needs an exact method, such as auto, among the policies."
+            )
+        values, bounds = (self.rows[..., NETWORK_COLUMNS.index(name)] for name in ("value", "bound"))
+        exact = [index if at is None else at for index, at in enumerate(self._yardsticks)]
+        both = np.where(np.isnan(values + bounds[:, exact]), np.nan, 1.0)
+        return Estimate.mean_of(values * both) / Estimate.mean_of(bounds[:, exact] * both)
+
+    @cached_property
+    def _yardsticks(self) -> list[int | None]:
+        """For each policy, the first exact one with its objective."""
+        exact: dict[str, int] = {}
+        for index, (method, objective, own) in enumerate(self.plan.policies):
+            if not own and METHODS[method].exact:
+                exact.setdefault(objective, index)
+        return [exact.get(policy.objective) for policy in self.plan.policies]
 
     def _series(self, metric: str) -> dict[str, Estimate]:
         estimate = self.estimate(metric)
@@ -150,7 +211,7 @@ class SweepResult:
     def _keys(self, points: Ints, policies: Ints) -> dict[str, object]:
         plan = self.plan
         varied = {axis.name: np.array([point[axis.name] for point in plan.points]) for axis in plan.axes}
-        methods, objectives = np.array(plan.policies)[policies].T
+        methods, objectives = np.array([policy[:2] for policy in plan.policies])[policies].T
         return {name: values[points] for name, values in varied.items()} | {
             "method": methods,
             "objective": objectives,

@@ -36,14 +36,29 @@ def sweep(
 ) -> SweepResult:
     """Solve random scenarios under each policy, at every combination of the values in `vary`.
 
-    `vary` maps settings to values, such as `{"alpha": [2, 3, 4]}`; the rest come from `settings`. A policy
-    is `"method:objective"`, or a method alone for both objectives. Realisation n is always
-    `generate_scenario(settings, n)`, so points and policies share their random numbers. `time_limit` and
-    `gap` apply to each solve.
+    Realisation n is always `generate_scenario(settings, n)`, so all points and policies share their draws.
 
-    Work runs on every core, unless `workers`, a Dask `scheduler` address or an `executor` is given.
-    `progress` receives the solves done and their total. Setting `cancel` returns the finished part. With
-    a `checkpoint` file, the same call later resumes from there.
+    Args:
+        vary: Settings and their values, in the settings' units, such as `{"alpha": [2, 3, 4]}`.
+        policies: Methods, and your own functions as for `simulate`. Each runs for both objectives, unless it
+            is written as `"kang:sum"` or `(greedy, "sum")`. A function is copied afresh for each draw.
+        realisations: Random draws at each point.
+        settings: Whatever does not vary. None is the paper's settings.
+        time_limit: For each solve by a method, in s, or None.
+        gap: The relative gap that counts as proven.
+        workers: Processes to use. By default, one per core.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        executor: Your own `concurrent.futures.Executor`, to run there instead.
+        checkpoint: A file from which the same call later resumes, unless a policy has been edited.
+        progress: Called with the solves done and their total.
+        cancel: Like a `threading.Event`. Setting it returns the finished part.
+
+    Returns:
+        A `SweepResult`.
+
+    Raises:
+        InputError: An argument is wrong, your policy returned no decision, or the checkpoint is another's.
+        SolverError: A worker died, or your policy raised. The message has the slot and its traceback.
     """
     plan = plan_sweep(vary, policies, realisations, settings, time_limit, gap)
     options = RunOptions(workers=workers, scheduler=scheduler, executor=executor, progress=progress)
@@ -64,8 +79,7 @@ def run_plans(
         for job in _bare_jobs(plan):
             wanted.setdefault(job, {}).update(dict.fromkeys(plan.policies))
     store = BatchStore([job._replace(policies=tuple(policies)) for job, policies in wanted.items()])
-    name = "; ".join(plan.command for plan in plans)
-    with nullcontext() if checkpoint is None else keep_checkpoint(checkpoint, name, store):
+    with nullcontext() if checkpoint is None else keep_checkpoint(checkpoint, plans, store):
         fill(store, options)
     indices = {job: index for index, job in enumerate(wanted)}
     return [_collect(plan, store, [indices[job] for job in _bare_jobs(plan)]) for plan in plans]
