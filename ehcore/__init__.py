@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ehcore.model.result import Result
     from ehcore.model.scenario import Scenario
     from ehcore.model.settings import Settings, generate_scenario
+    from ehcore.plots.notebook import plot_batteries, plot_rates, plot_slots
     from ehcore.policies.episode import Observation
     from ehcore.traces.building import scenario_from_traces
     from ehcore.traces.reading import read_trace
@@ -45,6 +46,9 @@ _HOMES = {
     "UnsupportedError": "errors",
     "evaluate": "methods.evaluating",
     "generate_scenario": "model.settings",
+    "plot_batteries": "plots.notebook",
+    "plot_rates": "plots.notebook",
+    "plot_slots": "plots.notebook",
     "read_scenario": "io.scenario_csv",
     "read_trace": "traces.reading",
     "scenario_from_traces": "traces.building",
@@ -69,6 +73,9 @@ __all__ = [
     "UnsupportedError",
     "evaluate",
     "generate_scenario",
+    "plot_batteries",
+    "plot_rates",
+    "plot_slots",
     "read_scenario",
     "read_trace",
     "scenario_from_traces",

@@ -16,6 +16,9 @@ from ehcore.cli.main import main, make_parser
 SAVED = Path(__file__).parent / "data" / "saved"
 SIGNATURES = {
     "evaluate": "scenario owners power_mw=None objective='sum'",
+    "plot_batteries": "scenario results",
+    "plot_rates": "scenario results",
+    "plot_slots": "scenario results",
     "simulate": "scenario policy objective='sum'",
     "solve": "scenario objective='sum' method='auto' time_limit=10.0 gap=1e-06 * progress=None cancel=None",
     "read_scenario": "source * on_notice=None",

@@ -16,7 +16,7 @@ from ehcore.model.evaluate import Schedule, first_violation, score
 from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
 
-OWN_SCHEDULE = "your schedule"
+OWN_SCHEDULE = "Your schedule"
 """The `method` of an evaluated Result."""
 ROUNDING = 1e-5
 """Twice the relative error of six significant figures: both a power and an arrival may have been rounded."""

@@ -1,6 +1,7 @@
 """Battery trajectories, with the capacity and the losses."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 import numpy as np
 import plotly.graph_objects as go
@@ -35,6 +36,7 @@ def plot_batteries(
     results: Sequence[Result],
     scaled_with: Sequence[Result] = (),
     window: range | None = None,
+    names: Sequence[str] = (),
 ) -> go.Figure:
     """One panel per result. Each panel's title totals its losses; small networks have them marked too."""
     window = window or range(scenario.slots)
@@ -65,7 +67,9 @@ def plot_batteries(
     x_title = "Slots elapsed" if width == 1 else f"Slots elapsed (means of {width})"
     x_axis = slot_axis(window.start - 0.02 * len(window), window.stop + 0.02 * len(window), x_title)
     legend_px = 30 * -(-sum(trace["showlegend"] for trace in traces) // 3)
-    titles = [panel_title(result, _loss_totals(scenario, result)) for result in results]
+    titles = [
+        panel_title(each, _loss_totals(scenario, each), name) for each, name in zip_longest(results, names)
+    ]
     return figure_from(traces, stacked_layout(titles, 100, x_axis, [y_axis] * len(results), legend_px))
 
 
