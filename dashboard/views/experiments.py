@@ -9,7 +9,7 @@ from dashboard.controls.state import current
 from dashboard.controls.widgets import bound_to
 from dashboard.display import download, show_chart, show_table
 from dashboard.solved import first_comparison
-from dashboard.views import figures, sweeps
+from dashboard.views import figures, own_schedule, sweeps
 from dashboard.waiting import outcome
 from dashboard.work import calls
 from dashboard.work.jobs import BATCHES, LONG, QUICK
@@ -74,7 +74,7 @@ def _show_frontier() -> None:
     st.markdown("For the sidebar's scenario: the most sum-rate that is left at each minimum rate.")
     with st.container():
         comparison = first_comparison(state, scenario)
-        if comparison is None:
+        if comparison is None or (verdict := own_schedule.verdict(scenario)) is None:
             return
         is_few = (scenario.transmitters + scenario.allow_idle) ** scenario.slots <= _MOST_QUICK_SCHEDULES
         call = partial(calls.frontier, scenario, comparison.results, _FRONTIER_S)
@@ -84,7 +84,7 @@ def _show_frontier() -> None:
         st.markdown(
             f"Full fairness costs **{percent(frontier.price_of_fairness)}** of the sum-rate. {frontier.note}"
         )
-        show_chart(plot_frontier(frontier, results), "frontier")
+        show_chart(plot_frontier(frontier, [*results, *own_schedule.results(verdict)[:1]]), "frontier")
         st.markdown(
             f"{POLICY_TERMS} Rounding is the paper's quick approximation. Policies that split slots, or "
             "leave them empty, can lie outside the frontier."

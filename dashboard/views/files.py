@@ -1,17 +1,19 @@
 """Downloads, the link, and opening a scenario file."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from dashboard.controls.state import OpenFile, State
 from dashboard.display import download, show_error
-from dashboard.waiting import outcome_of, request
+from dashboard.waiting import Value, outcome_of, request
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
 from dashboard.work.pool import WorkerPool
 from ehcore.experiments.comparison import Comparison
 from ehcore.model.result import OBJECTIVES
+from ehcore.model.scenario import Scenario
 from ehcore.plots.style import policy_look
 
 _MOST_QUICK_BYTES = 2_000_000
@@ -62,7 +64,7 @@ def offer_downloads(state: State, comparison: Comparison) -> None:
 def offer_upload() -> None:
     st.file_uploader(
         "Open a scenario file (CSV or .xlsx)",
-        key=_uploader_key(),
+        key=uploader_key("upload"),
         help="One row per transmitter and slot, with the columns transmitter, slot, fading_gain and "
         "harvest_mj. Export the scenario for an example.",
     )
@@ -70,24 +72,35 @@ def offer_upload() -> None:
         show_error(error)
 
 
-def _uploader_key() -> str:
+def uploader_key(name: str) -> str:
     """A new key empties the uploader, which frees the file and lets the same one be opened again."""
-    return f"upload-{st.session_state.get('uploads', 0)}"
+    return f"{name}-{st.session_state.get(f'{name}s', 0)}"
 
 
 def read_upload(state: State) -> bool:
     """Open a new upload, or keep the scenario and note why not. Returns whether it is still being read."""
-    upload = st.session_state.get(_uploader_key())
+
+    def keep(name: str, found: tuple[Scenario, list[str]]) -> None:
+        state.file = OpenFile(name, *found)
+
+    return read_uploaded("upload", calls.read_scenario, keep, "The scenario is as it was.")
+
+
+def read_uploaded(
+    name: str, read: Callable[[str, bytes], Value], keep: Callable[[str, Value], None], comfort: str = ""
+) -> bool:
+    """A worker reads the uploader's file, to `keep`. An error is left in the session, as `{name}_error`."""
+    upload = st.session_state.get(uploader_key(name))
     if upload is None:
         return False
     data = upload.getvalue()
-    job = request(pool_for_file(data), partial(calls.read_scenario, upload.name, data))
+    job = request(pool_for_file(data), partial(read, upload.name, data))
     if job.done() and not job.was_dropped:
-        st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+        st.session_state[f"{name}s"] = st.session_state.get(f"{name}s", 0) + 1
         error = "Reading was stopped." if job.was_stopped else job.exception()
-        st.session_state["upload_error"] = error and f"{error} The scenario is as it was."
+        st.session_state[f"{name}_error"] = error and f"{error} {comfort}"
         if not error:
-            state.file = OpenFile(upload.name, *job.result())
+            keep(upload.name, job.result())
         st.rerun()
     outcome_of(job, "Reading the file")
     return True

@@ -1,11 +1,13 @@
 """The first page: the problem, both optima, and why they are as they are."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from dashboard.controls.state import current
 from dashboard.display import choose, show_network, show_notes, show_setting_error
 from dashboard.solved import first_comparison, refined
-from dashboard.views import charts, cross_check, files, headlines
+from dashboard.views import charts, cross_check, files, headlines, own_schedule
 from ehcore.errors import InputError
 from ehcore.experiments.comparison import Comparison
 from ehcore.model.wording import OBJECTIVE_TITLES
@@ -38,7 +40,9 @@ def show() -> None:
     with status:
         if not files.read_upload(state) and scenario:
             comparison = first_comparison(state, scenario)
-    if comparison:
+        verdict = own_schedule.verdict(comparison.scenario) if comparison else None
+    if comparison and verdict is not None:
+        extra = own_schedule.results(verdict)
         with toolbar.container(horizontal=True, vertical_alignment="center", gap="small"):
             view = choose("View", charts.VIEWS, "view")
             tools = st.container(horizontal=True, horizontal_alignment="right", gap="small", key="tools")
@@ -47,14 +51,16 @@ def show() -> None:
         with status:
             comparison = refined(state, comparison, may_start=not is_checking)
         with tools:
-            files.offer_downloads(state, comparison)
+            own_schedule.offer(comparison.scenario)
+            files.offer_downloads(state, replace(comparison, baselines=(*extra, *comparison.baselines)))
             cross_check.offer(state, comparison)
         with checks:
             disputed = cross_check.show(state, comparison)
+            own_schedule.show(state, comparison, verdict)
         with numbers:
             headlines.show(comparison, disputed)
         with body:
-            charts.show_view(comparison, view)
+            charts.show_view(comparison, view, extra)
             _show_small_print(comparison)
     with foot:
         files.offer_upload()

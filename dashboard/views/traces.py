@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.controls.state import OpenFile, State, current
 from dashboard.controls.ranges import resized
+from dashboard.controls.state import OpenFile, State, current
 from dashboard.controls.widgets import field
 from dashboard.display import download, show_chart, show_error, show_notes
 from dashboard.views.trace_form import Reading, ReadyScenario, show_reading

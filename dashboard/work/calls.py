@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import ehcore
 from dashboard.work.worker import CONNECTION, PROGRESS
-from ehcore.experiments import comparison
+from ehcore.experiments import comparison, scoring
+from ehcore.io import schedule_csv
 from ehcore.methods.first_start import try_uncompiled
 from ehcore.methods.table import METHODS
 from ehcore.methods.warm_up import is_first_start, load_kernels
@@ -114,6 +115,16 @@ def frontier(scenario: Scenario, known: list[Result], time_limit_s: float) -> tu
 def read_scenario(name: str, data: bytes) -> tuple[Scenario, list[str]]:
     notices: list[str] = []
     return ehcore.read_scenario(_named_file(name, data), on_notice=notices.append), notices
+
+
+def read_schedule(name: str, data: bytes) -> schedule_csv.ScheduleFile:
+    return schedule_csv.read_schedule(_named_file(name, data))
+
+
+def check_schedule(file: schedule_csv.ScheduleFile, scenario: Scenario) -> list[scoring.Evaluated]:
+    return promptly(
+        scenario, lambda _: [scoring.evaluate_file(file, scenario, goal) for goal in OBJECTIVES], 0
+    )
 
 
 def inspect(name: str, data: bytes, options: TraceOptions) -> Inspection | tuple[Scenario, list[str]]:

@@ -1,0 +1,86 @@
+"""A viewer's own schedule: its upload, its score, and its place in the charts. It is only ever data."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.controls.state import OpenFile, State
+from dashboard.display import download, plain, show_error, show_notes
+from dashboard.solved import pool_for
+from dashboard.views.files import read_uploaded, uploader_key
+from dashboard.waiting import outcome_of, request
+from dashboard.work import calls
+from ehcore.experiments.comparison import Comparison
+from ehcore.experiments.scoring import Evaluated, first_difference, score_against
+from ehcore.model.result import Result
+from ehcore.model.scenario import Scenario
+
+_KEPT = "own_schedule"
+
+Verdict = list[Evaluated] | str
+"""One for each objective, none if there is no schedule for this scenario, or what is wrong with it."""
+
+
+def offer(scenario: Scenario) -> None:
+    def blank() -> bytes:
+        from ehcore.io.writing import csv_bytes
+        from ehcore.model.frames import scenario_table
+
+        return csv_bytes(scenario_table(scenario).assign(airtime=0, power_mw=None))
+
+    with st.popover("Yours", icon=":material/upload:", type="tertiary", key=f"menu-{uploader_key(_KEPT)}"):
+        st.markdown(
+            "**Hold your own schedule against the optimum.** In this file, set `airtime` to 1 where a "
+            "radio transmits. Fill in `power_mw`, or leave it empty to get the best powers."
+        )
+        download("Scenario to fill in", "my-schedule.csv", blank)
+        st.file_uploader("Your schedule (CSV or .xlsx)", key=uploader_key(_KEPT))
+
+
+def verdict(scenario: Scenario) -> Verdict | None:
+    """None while a worker is at it; progress is then on the page."""
+    if read_uploaded(_KEPT, calls.read_schedule, lambda *kept: st.session_state.update({_KEPT: kept})):
+        return None
+    if _KEPT not in st.session_state:
+        return []
+    file = st.session_state[_KEPT][1]
+    if first_difference(file.scenario, scenario):
+        return []
+    job = request(pool_for(scenario), partial(calls.check_schedule, file, scenario))
+    if job.done() and not job.was_dropped and (job.was_stopped or job.exception()):
+        return "Checking was stopped." if job.was_stopped else str(job.exception())
+    return outcome_of(job, "Checking your schedule")
+
+
+def results(found: Verdict | None) -> list[Result]:
+    return [each.result for each in found] if isinstance(found, list) else []
+
+
+def show(state: State, comparison: Comparison, found: Verdict) -> None:
+    if error := st.session_state.get(f"{_KEPT}_error"):
+        show_error(error)
+    if _KEPT not in st.session_state:
+        return
+    name, file = st.session_state[_KEPT]
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**Your schedule:** {plain(name)}", width="stretch")
+            if not found:
+                opened = OpenFile(name, file.scenario, file.notices)
+                st.button("Open its scenario", on_click=setattr, args=(state, "file", opened))
+            st.button("Remove", on_click=_forget, type="tertiary", icon=":material/close:")
+        if isinstance(found, str):
+            show_error(found)
+        elif found:
+            for column, mine in zip(st.columns(2), found, strict=True):
+                first, second = score_against(mine, comparison.optima[mine.result.objective]).sentences
+                column.markdown(f"**{plain(first)}**  \n{plain(second)}")
+            show_notes(file.notices)
+        else:
+            difference = first_difference(file.scenario, comparison.scenario)
+            st.warning(plain(f"It is for another scenario, so it is not shown. In the file, {difference}."))
+
+
+def _forget() -> None:
+    for key in (_KEPT, f"{_KEPT}_error"):
+        st.session_state.pop(key, None)

@@ -1,0 +1,61 @@
+"""Uploading a schedule, without a browser. The optimum comes from the oracle."""
+
+import sys
+from pathlib import Path
+
+import oracle
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import ehcore
+
+APP = str(Path(__file__).parents[2] / "dashboard" / "app.py")
+SCENARIO = ehcore.generate_scenario(ehcore.Settings(slots=4))
+MINE = ehcore.evaluate(SCENARIO, [1, 1, 0, 0], [1, 1, 2, 2])
+
+
+@pytest.fixture
+def app(monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit replaces it.
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.query_params["M"] = "4"
+    return app.run()
+
+
+def hand_in(app, frame):
+    uploader = next(each for each in app.file_uploader if each.label.startswith("Your schedule"))
+    return uploader.set_value(("mine.csv", frame.to_csv().encode(), "text/csv")).run()
+
+
+def text_of(elements):
+    return " ".join(each.value for each in elements).replace("\\", "")
+
+
+def charted(app):
+    assert not app.exception
+    return {"Your schedule" in chart.proto.spec for chart in app.get("plotly_chart")}
+
+
+def test_it_is_scored_and_shown_in_every_chart_until_it_is_removed(app):
+    hand_in(app, MINE.to_frame())
+    assert f"{MINE.value / oracle.optimum(SCENARIO, 'sum'):.1%} of the proven optimum" in text_of(
+        app.markdown
+    )
+    for view in ("Who transmits", "Baselines", "Batteries", "Rates and fairness"):
+        app.session_state["view"] = view
+        assert charted(app.run()) == {True}
+    hand_in(app, MINE.to_frame().drop(columns="airtime"))
+    assert "airtime is missing" in text_of(app.error)
+    assert charted(app) == {True}
+    next(button for button in app.button if button.label == "Remove").click().run()
+    assert (charted(app), len(app.error)) == ({False}, 0)
+
+
+def test_a_broken_rule_is_named_and_another_scenario_is_offered(app):
+    hand_in(app, MINE.to_frame().assign(power_mw=[0, 0, 2, 2, 1, 1.5, 0, 0]))
+    assert "In slot 2, Tx2 needs 1.5 mJ but holds 1 mJ" in text_of(app.error)
+    hand_in(app, MINE.to_frame().assign(noise_dbm=-20))
+    assert "noise_dbm is -20, not -30" in text_of(app.warning)
+    assert charted(app) == {False}
+    next(button for button in app.button if button.label == "Open its scenario").click().run()
+    assert charted(app) == {True}
