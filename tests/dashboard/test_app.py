@@ -47,7 +47,7 @@ def press(app, label):
 
 
 def upload(app, name, data):
-    return app.file_uploader[0].set_value((name, data, "text/csv")).run()
+    return app.file_uploader[-1].set_value((name, data, "text/csv")).run()
 
 
 def test_it_opens_on_a_scenario_solved_by_gbd():
