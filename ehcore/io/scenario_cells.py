@@ -1,6 +1,8 @@
-"""The checked values of a scenario file. Every error names its row and column."""
+"""A scenario file's columns, and their checked values. Every error names its row and column."""
 
+import difflib
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +10,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ehcore.errors import InputError
-from ehcore.io.cells import parse_numbers, quoted, unguard_formula
-from ehcore.io.table import Table
+from ehcore.io.cells import is_number, name_key, parse_numbers, quoted, unguard_formula
+from ehcore.io.sources import Source
+from ehcore.io.table import HEAD_ROWS, Table, open_table
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS, UNLIMITED_WORDS
+from ehcore.model.parameters import (
+    MAX_SLOTS,
+    MAX_TRANSMITTERS,
+    PARAMETERS,
+    SCENARIO_SETTINGS,
+    UNLIMITED_WORDS,
+)
+from ehcore.model.result import RESULT_COLUMNS
 
+_REQUIRED = ("transmitter", "slot", "fading_gain", "harvest_mj")
+_NAMES = {name_key(name): name for name in (*_REQUIRED, *SCENARIO_SETTINGS)}
+_IGNORED_KEY = re.compile("|".join(("", r"unnamed\d+", "index", *map(name_key, RESULT_COLUMNS))))
 _SLOT = replace(PARAMETERS["slots"], lowest=0)
 _TRUE = ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falso", "onwaar")
@@ -128,3 +141,75 @@ class ScenarioCells:
 def _among(cells: Sequence[str], words: Sequence[str]) -> Flags:
     matches = {cell for cell in set(cells) if cell.strip().lower() in words}
     return np.fromiter(map(matches.__contains__, cells), np.bool_, len(cells))
+
+
+def read_cells(source: Source, notices: list[str], extra: tuple[str, ...] = ()) -> ScenarioCells:
+    """The scenario's columns and any of the `extra` ones, down to the last row of data."""
+    table = open_table(source, keys=frozenset(_NAMES))
+    notices += table.notices
+    if (header := table.row_naming(frozenset(_NAMES))) is None:
+        raise InputError(
+            f"{table.name} has no header row with the columns {', '.join(_REQUIRED)}. "
+            "Raw measurements go to ehcore trace, or to the dashboard's page Your data."
+        )
+    number, headings = header
+    names = _NAMES | {name_key(name): name for name in extra}
+    indices = _find_columns(f"{table.name}, row {number}", headings, names, notices)
+    rows, columns = table.columns(
+        list(indices.values()),
+        first_row=_first_data_row(table, number, indices),
+        width=len(headings),
+        most_rows=MAX_TRANSMITTERS * MAX_SLOTS + HEAD_ROWS,
+        why=f"of {MAX_TRANSMITTERS} transmitters × {MAX_SLOTS:,} slots",
+    )
+    end = len(rows)
+    while end and _is_footnote([column[end - 1] for column in columns]):
+        end -= 1
+    if not end:
+        raise InputError(f"{table.name} has a header, but no rows of data.")
+    if end < len(rows):
+        notices.append(f"Ignored the text below the table, from row {rows[end]}.")
+    return ScenarioCells(table, rows[:end], {name: columns[at][:end] for at, name in enumerate(indices)})
+
+
+def _find_columns(
+    place: str, headings: list[str], names: dict[str, str], notices: list[str]
+) -> dict[str, int]:
+    indices: dict[str, int] = {}
+    unknown = []
+    for index, heading in enumerate(headings):
+        if name := names.get(name_key(heading)):
+            if (earlier := indices.setdefault(name, index)) != index:
+                raise InputError(f"{place}: columns {earlier + 1} and {index + 1} are both {name}.")
+        elif not _IGNORED_KEY.fullmatch(name_key(heading)):
+            unknown.append(heading)
+    absent = {key: name for key, name in names.items() if name not in indices}
+    meant: dict[str, str] = {}
+    for heading in unknown:
+        near = [absent[key] for key in difflib.get_close_matches(name_key(heading)[:40], absent, 1, 0.55)]
+        meant = dict.fromkeys(near, heading) | meant
+        guess = f" Did you mean {near[0]}?" if near else ""
+        notices.append(f"Ignored the unknown column {quoted(heading)}.{guess}")
+    if name := next((name for name in _REQUIRED if name not in indices), None):
+        hint = f" Rename {quoted(meant[name])} if it holds that, in the same unit." if name in meant else ""
+        raise InputError(f"{place}: the column {name} is missing.{hint}")
+    return indices
+
+
+def _first_data_row(table: Table, header_row: int, indices: dict[str, int]) -> int:
+    """Steps over a row of units, if they are the units that the names promise."""
+    number, cells = next((row for row in table.head if row[0] > header_row), (header_row, []))
+    if not cells or any(map(is_number, cells)):
+        return header_row + 1
+    for name, index in indices.items():
+        unit = PARAMETERS[name].unit if name in PARAMETERS else ""
+        given = cells[index] if index < len(cells) else ""
+        if unit and name_key(given) not in ("", name_key(unit)):
+            raise table.cell_error(number, name, given, f"a number or the unit {unit}")
+        if name == "fading_gain" and "db" in name_key(given):
+            raise table.cell_error(number, name, given, "a linear gain")
+    return number + 1
+
+
+def _is_footnote(cells: list[str]) -> bool:
+    return sum(bool(cell.strip()) for cell in cells) <= 2 and not any(map(is_number, cells))

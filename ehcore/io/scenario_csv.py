@@ -6,16 +6,15 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ehcore.errors import InputError
-from ehcore.io.cells import is_number, quoted
+from ehcore.io.cells import quoted
 from ehcore.io.notices import OnNotice, deliver
-from ehcore.io.scenario_cells import ScenarioCells
-from ehcore.io.scenario_columns import KEYS, find_header
+from ehcore.io.scenario_cells import ScenarioCells, read_cells
 from ehcore.io.sources import Source
-from ehcore.io.table import HEAD_ROWS, Table, open_table
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Ints
-from ehcore.model.parameters import MAX_SLOTS, MAX_TRANSMITTERS, SCENARIO_SETTINGS, Parameter
+from ehcore.model.parameters import SCENARIO_SETTINGS, Parameter
 from ehcore.model.scenario import Scenario, allow_idle_for_circuits
+from ehcore.model.wording import listed
 
 
 def read_scenario(source: Source, *, on_notice: OnNotice | None = None) -> Scenario:
@@ -42,9 +41,7 @@ def read_with_cells(
     source: Source, notices: list[str], extra: tuple[str, ...] = ()
 ) -> tuple[Scenario, ScenarioCells, Ints]:
     """Also the cells, with any of the `extra` columns, and where each of the K × M is among them."""
-    table = open_table(source, keys=KEYS)
-    notices += table.notices
-    cells = _read_cells(table, notices, extra)
+    cells = read_cells(source, notices, extra)
     labels, owners = cells.transmitters()
     gains, harvests_mj = cells.numbers("fading_gain"), cells.numbers("harvest_mj")
     grid = cells.grid(labels, owners)
@@ -52,7 +49,7 @@ def read_with_cells(
     try:
         return Scenario(gains[grid], harvests_mj[grid], labels=labels, **settings), cells, grid
     except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
+        raise InputError(f"{cells.table.name}: {error}") from None
 
 
 def write_scenario(scenario: Scenario, destination: str | os.PathLike[str] | BinaryIO) -> None:
@@ -84,32 +81,6 @@ def write_scenario(scenario: Scenario, destination: str | os.PathLike[str] | Bin
         raise InputError(f"Cannot write the scenario: {error}.") from None
 
 
-def _read_cells(table: Table, notices: list[str], extra: tuple[str, ...]) -> ScenarioCells:
-    header = find_header(table, extra)
-    notices += header.notices
-    rows, columns = table.columns(
-        list(header.indices.values()),
-        first_row=header.first_data_row,
-        width=header.width,
-        most_rows=MAX_TRANSMITTERS * MAX_SLOTS + HEAD_ROWS,
-        why=f"of {MAX_TRANSMITTERS} transmitters × {MAX_SLOTS:,} slots",
-    )
-    end = len(rows)
-    while end and _is_footnote([column[end - 1] for column in columns]):
-        end -= 1
-    if not end:
-        raise InputError(f"{table.name} has a header, but no rows of data.")
-    if end < len(rows):
-        notices.append(f"Ignored the text below the table, from row {rows[end]}.")
-    return ScenarioCells(
-        table, rows[:end], {name: column[:end] for name, column in zip(header.indices, columns, strict=True)}
-    )
-
-
-def _is_footnote(cells: list[str]) -> bool:
-    return sum(bool(cell.strip()) for cell in cells) <= 2 and not any(map(is_number, cells))
-
-
 def _read_settings(
     cells: ScenarioCells, labels: list[str], owners: Ints, notices: list[str]
 ) -> dict[str, Any]:
@@ -128,9 +99,7 @@ def _read_settings(
         elif parameter.optional and parameter.per_transmitter:
             settings[name] = np.where(blank, parameter.default, values)
             if blank.any() and not parameter.may_be_unlimited:
-                whose = ", ".join(
-                    quoted(label) for label, is_blank in zip(labels, blank, strict=True) if is_blank
-                )
+                whose = listed([quoted(labels[row]) for row in np.flatnonzero(blank)])
                 notices.append(_default_notice(parameter, f" for {whose}"))
         elif blank.any():
             owner = int(blank.argmax())
