@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dashboard.display import choose, show_chart, show_table
-from ehcore.experiments.comparison import Comparison
+from ehcore.experiments.comparison import Comparison, policy_terms
 from ehcore.model.result import OBJECTIVES, Result
-from ehcore.model.wording import OBJECTIVE_TITLES, POLICY_TERMS
+from ehcore.model.wording import OBJECTIVE_TITLES
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.slots import MOST_COLUMNS, plot_slots, plot_slots_over_inputs
@@ -44,7 +44,7 @@ def show_view(
     with st.container():
         window = range(scenario.slots) if view == RATES else _choose_window(scenario.slots)
         if view != SCHEDULE:
-            st.markdown(POLICY_TERMS)
+            st.markdown(policy_terms(everything))
     with st.container():
         if view == SCHEDULE:
             side_by_side(

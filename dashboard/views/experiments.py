@@ -13,9 +13,10 @@ from dashboard.views import figures, own_schedule, sweeps
 from dashboard.waiting import outcome
 from dashboard.work import calls
 from dashboard.work.jobs import BATCHES, LONG, QUICK
+from ehcore.experiments.comparison import policy_terms
 from ehcore.experiments.paper.claims import NOISE_LEVELS_DBM, check_claims, claims_side_by_side
 from ehcore.io.writing import csv_bytes
-from ehcore.model.wording import POLICY_TERMS, percent
+from ehcore.model.wording import objective_name, percent
 from ehcore.plots.frontier import plot_frontier
 
 _FRONTIER_S = 3.0
@@ -62,7 +63,7 @@ def _show_claims() -> None:
         st.markdown(f"**At {noise_dbm:g} dBm:** {tally}.".replace("-", "−"))
     st.markdown(
         "SRM and MRM are the paper's names for the sum-rate and max-min optima. R1 and R2 are the rates of "
-        "the near and the far radio, and F is the worst rate over the best."
+        "the near and the far radio, and F is the lowest mean rate over the highest."
     )
     download("Claims CSV", "claims.csv", partial(csv_bytes, claims))
     show_table(claims_side_by_side(claims))
@@ -71,7 +72,8 @@ def _show_claims() -> None:
 def _show_frontier() -> None:
     state = current()
     scenario = state.scenario
-    st.markdown("For the sidebar's scenario: the most sum-rate that is left at each minimum rate.")
+    total, least = (objective_name(goal, scenario.is_weighted) for goal in ("sum", "min"))
+    st.markdown(f"For the sidebar's scenario: the most {total} that is left at each {least}.")
     with st.container():
         comparison = first_comparison(state, scenario)
         if comparison is None or (verdict := own_schedule.verdict(scenario)) is None:
@@ -82,11 +84,11 @@ def _show_frontier() -> None:
     if found:
         frontier, results = found
         st.markdown(
-            f"Full fairness costs **{percent(frontier.price_of_fairness)}** of the sum-rate. {frontier.note}"
+            f"Full fairness costs **{percent(frontier.price_of_fairness)}** of the {total}. {frontier.note}"
         )
         show_chart(plot_frontier(frontier, [*results, *own_schedule.results(verdict)[:1]]), "frontier")
         st.markdown(
-            f"{POLICY_TERMS} Rounding is the paper's quick approximation. Policies that split slots, or "
-            "leave them empty, can lie outside the frontier."
+            f"{policy_terms(results)} Policies that split slots, or leave them empty, can lie outside the "
+            f"frontier. {' '.join(comparison.refusals)}"
         )
         download("Frontier CSV", "frontier.csv", partial(csv_bytes, frontier.table))

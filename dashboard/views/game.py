@@ -91,10 +91,13 @@ def show() -> None:
 
 
 def _radio_rules(scenario: Scenario) -> str:
-    """The options that differ from radio to radio, which a player cannot do without."""
-    rows = (PARAMETERS[name] for name in scenario.options_in_use if PARAMETERS[name].per_transmitter)
-    values = {row.title: [value_text(float(f"{x:.4g}")) for x in getattr(scenario, row.name)] for row in rows}
-    return "".join(f" **{title}: {listed(each)}.**" for title, each in values.items())
+    """The options that may differ from radio to radio, and the charge that a circuit is first paid from."""
+    names = [*scenario.options_in_use, *["initial_energy_mj"] * ("circuit_mw" in scenario.options_in_use)]
+    rules = ""
+    for row in (PARAMETERS[name] for name in names if PARAMETERS[name].per_transmitter):
+        each = [value_text(float(f"{value:.4g}")) for value in getattr(scenario, row.name)]
+        rules += f" {row.title}: **{listed(each) if len(set(each)) > 1 else each[0]}**."
+    return rules
 
 
 def _box_names(labels: Sequence[str]) -> list[str]:

@@ -11,7 +11,7 @@ from dashboard.work import calls
 from dashboard.work.jobs import QUICK
 from ehcore.model.result import Iteration, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import number, verdict
+from ehcore.model.wording import bits, number, verdict
 from ehcore.plots.benders import plot_bounds, plot_iteration
 from ehcore.plots.water import plot_water_filling
 from ehcore.teaching.excerpts import excerpt
@@ -67,7 +67,7 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
         show_chart(plot_iteration(scenario, step), "iteration")
         # The paper's bounds are far off the tight ones' scale, so they are compared on the paper's.
         runs = {name: each.iterations for name, each in results.items() if name in (TIGHT, variant)}
-        show_chart(plot_bounds(runs, variant, index), "bounds")
+        show_chart(plot_bounds(runs, variant, index, scenario.is_weighted), "bounds")
     with right:
         _show_algebra(scenario, objective, step, is_tight=variant == TIGHT)
         counts = (
@@ -76,12 +76,13 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
         )
         st.markdown("  \n".join(counts))
     st.header("Water-filling")
+    has_lid = "peak_power_mw" in scenario.options_in_use
     st.markdown(
         "This is how the powers of the schedule tried are set. A weak channel is a high *floor*. Energy is "
         "poured over a radio's own slots like water, but it can only flow forward in time: the *level* rises "
         "after the battery has run dry, and falls only after it has been full."
         + " A peak power is a *lid* on each slot."
-        * ("peak_power_mw" in scenario.options_in_use)
+        * has_lid
     )
     tried = outcome(QUICK, partial(calls.play, scenario, step.owners, objective), "Water-filling")
     if isinstance(tried, Result):
@@ -93,14 +94,14 @@ def _show_algebra(scenario: Scenario, objective: Objective, step: Iteration, is_
     constants = ", ".join(
         f"{number(each)}{name}" for each, name in zip(step.cut_constants, names, strict=True)
     )
-    worth = f"is worth {number(step.value)} bit/Hz" if step.value >= 0 else "breaks the waste cap"
+    worth = f"is worth {bits(step.value, scenario, 4)}" if step.value >= 0 else "breaks a rule"
     primal = (
         "With the schedule fixed (*w* is 1 in a radio's own slots), choose the energies *e*; *a* is the "
         f"channel's strength. This schedule {worth}. The best so far is the "
         f"**lower bound, {number(step.lower_bound)}**."
     )
     cut = f"The primal's prices of energy give the slopes *s* in the chart, and *c* = {constants}. " + (
-        "Each slope is what the slot earns, less the harvest missed."
+        "Each slope is what the slot earns, less the energy that it costs."
         if is_tight
         else "The solver's prices for unused slots are arbitrary, so these slopes are far too high."
     )

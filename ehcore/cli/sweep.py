@@ -149,11 +149,9 @@ def _write(options: argparse.Namespace, study: "Study", result: "SweepResult") -
 
 def _print(result: "SweepResult") -> None:
     varied = [axis.name for axis in result.plan.axes]
-    shown = {
-        "sum_rate": "sum-rate (bit/Hz)",
-        "min_rate": "minimum rate",
-        "fairness_of_means": "F of the means",
-    }
+    shown = {"value": "weighted objective"} if result.plan.is_weighted else {}
+    shown |= {"sum_rate": "sum-rate (bit/Hz)", "min_rate": "minimum rate"}
+    shown["fairness_of_means"] = "F of the means"
     rows = (
         [
             f"{row['method']}:{row['objective']}",

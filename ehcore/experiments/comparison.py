@@ -8,9 +8,9 @@ from ehcore.errors import UnsupportedError
 from ehcore.methods.solving import solve
 from ehcore.methods.table import METHODS, find_method
 from ehcore.model.arguments import Cancel
-from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import listed
 
 BASELINES = tuple(name for name, method in METHODS.items() if method.baseline)
 MYOPIC = tuple(name for name in BASELINES if METHODS[name].family == "myopic")
@@ -18,6 +18,19 @@ Agreement = Literal["agree", "consistent", "disagree"]
 
 # Two proofs to the default gap can differ by twice that gap.
 _AGREEMENT_TOLERANCE = 2e-6
+_FAMILIES = {
+    "myopic": "{}: myopic, splitting each slot between all radios and saving nothing for later.",
+    "causal": "{}: the optimum's rules, without knowing the future.",
+    "heuristic": "{}: a quick approximation, which knows the future too.",
+}
+
+
+def policy_terms(results: Sequence[Result]) -> str:
+    """What the names of these results' methods mean."""
+    shown = [METHODS[name] for name in METHODS if name in {result.method for result in results}]
+    titles = {family: [row.title for row in shown if row.family == family] for family in _FAMILIES}
+    terms = (_FAMILIES[family].format(listed(who)) for family, who in titles.items() if who)
+    return " ".join(("The optimum knows every channel and arrival in advance.", *terms))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +80,11 @@ class Comparison:
 
 def compare(scenario: Scenario, method: str, time_limit: float, cancel: Cancel | None = None) -> Comparison:
     """The time limit is each optimum's. If the method cannot take the scenario, `auto` stands in."""
-    refusals = []
+    refusals, chosen = [], find_method(method)
     try:
-        find_method(method).check(scenario)
-    except UnsupportedError as refusal:
-        refusals.append(f"{refusal} It is used here instead.")
+        chosen.check(scenario)
+    except UnsupportedError:
+        refusals.append(f"The solver {method} {chosen.obstacle(scenario)}, so auto is used instead.")
         method = "auto"
     optima = {goal: solve(scenario, goal, method, time_limit, cancel=cancel) for goal in OBJECTIVES}
     baselines: list[Result] = []
@@ -80,11 +93,8 @@ def compare(scenario: Scenario, method: str, time_limit: float, cancel: Cancel |
         try:
             baselines += [solve(scenario, goal, name, cancel=cancel) for goal in OBJECTIVES]
         except UnsupportedError:
-            options = ", ".join(f"“{PARAMETERS[each].label}”" for each in METHODS[name].refused(scenario))
-            left_out.setdefault(options or "a scenario of this size", []).append(METHODS[name].title)
-    refusals += [
-        f"Not shown: {' and '.join(who)}, which cannot honour {what}." for what, who in left_out.items()
-    ]
+            left_out.setdefault(METHODS[name].obstacle(scenario), []).append(METHODS[name].title)
+    refusals += [f"Not shown: {listed(who)}, which {why}." for why, who in left_out.items()]
     return Comparison(scenario, optima, tuple(baselines), tuple(refusals))
 
 

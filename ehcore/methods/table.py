@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ehcore.errors import InputError, UnsupportedError
+from ehcore.model.parameters import PARAMETERS
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import listed
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,14 @@ class Method:
         """The scenario's options that it does not honour."""
         return [name for name in scenario.options_in_use if name not in self.honours]
 
+    def obstacle(self, scenario: Scenario) -> str:
+        """Why `check` fails, in the words of the dashboard's controls."""
+        labels = [f"“{PARAMETERS[name].label}”" for name in self.refused(scenario)]
+        return f"cannot honour {listed(labels, 'or')}" if labels else "cannot take a scenario of this size"
+
     def check(self, scenario: Scenario) -> None:
         """Raise UnsupportedError unless this method honours everything in the scenario."""
-        if refused := " or ".join(self.refused(scenario)):
+        if refused := listed(self.refused(scenario), "or"):
             raise UnsupportedError(f"The method {self.name} cannot honour {refused}. The method auto can.")
         if self.most_cells is not None and scenario.transmitters * scenario.slots > self.most_cells:
             raise UnsupportedError(

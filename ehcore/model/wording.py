@@ -8,11 +8,6 @@ from ehcore.model.scenario import Scenario
 
 OPTIMUM_GAP = 1e-5
 OBJECTIVE_TITLES = {"sum": "Best sum-rate", "min": "Best minimum rate"}
-POLICY_TERMS = (
-    "The optimum knows every channel and arrival in advance. Kang and Ju–Zhang are myopic: they split each "
-    "slot between all radios and save nothing for later. Online follows the optimum's rules without knowing "
-    "the future."
-)
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -36,19 +31,24 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if abs(share) >= 0.01 or share == 0 else f"{number(100 * share, 2)}%"
 
 
-def bits(value: float, scenario: Scenario) -> str:
+def bits(value: float, scenario: Scenario, digits: int = 3) -> str:
     """A value of an objective, with its unit."""
-    return f"{number(value, 3)} {'weighted ' * scenario.is_weighted}bit/Hz"
+    return f"{number(value, digits)} {'weighted ' * scenario.is_weighted}bit/Hz"
 
 
-def listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str], last: str = "and") -> str:
     """As in "a, b and c"."""
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def objective_name(objective: Objective, weighted: bool = False) -> str:
     """What a result's value is, in lower case."""
     return "weighted " * weighted + ("sum-rate" if objective == "sum" else "minimum rate")
+
+
+def best_title(objective: Objective, weighted: bool = False) -> str:
+    """The goal. Whether it was reached is for `verdict` to say."""
+    return f"Best {objective_name(objective, weighted)}"
 
 
 def is_optimum(result: Result) -> bool:

@@ -15,32 +15,19 @@ from ehcore.plots.style import NEUTRAL, translucent
 _COLOURS = ("#4F5BD5", "#D55E00")
 
 
-def plot_bounds(runs: Mapping[str, Sequence[Iteration]], shown: str, current: int) -> go.Figure:
+def plot_bounds(
+    runs: Mapping[str, Sequence[Iteration]], shown: str, current: int, weighted: bool = False
+) -> go.Figure:
     """Both bounds of each named run. The scale fits the run `shown`, whose `current` iteration is marked."""
     traces: list[Spec] = []
     for (name, steps), colour in zip(runs.items(), _COLOURS, strict=False):
-        sides = (
-            ("upper", "solid", "triangle-down", [step.upper_bound for step in steps]),
-            ("lower", "dot", "triangle-up", [step.lower_bound for step in steps]),
-        )
-        for side, dash, symbol, bounds in sides:
-            style = {
-                "line": {"color": colour, "dash": dash, "width": 3},
-                "marker": {"symbol": symbol, "size": 11},
-            }
-            mode = "lines+markers" if len(steps) <= 40 else "lines"
-            traces.append(
-                {
-                    "type": "scatter",
-                    "x0": 1,
-                    "dx": 1,
-                    "y": bounds,
-                    "name": f"{name}, {side}",
-                    "mode": mode,
-                    **style,
-                }
-            )
+        line = {"type": "scatter", "x0": 1, "dx": 1, "mode": "lines+markers" if len(steps) <= 40 else "lines"}
+        for side, dash, symbol in (("upper", "solid", "triangle-down"), ("lower", "dot", "triangle-up")):
+            bounds = {"y": [getattr(step, f"{side}_bound") for step in steps], "name": f"{name}, {side}"}
+            look = {"line": {"color": colour, "dash": dash, "width": 3}}
+            traces.append(line | bounds | look | {"marker": {"symbol": symbol, "size": 11}})
     y_axis = _bounds_axis(runs[shown][0].lower_bound, runs[shown][0].upper_bound)
+    y_axis["title"] = "Weighted " * weighted + y_axis["title"]
     x_axis = slot_axis(0.5, len(runs[shown]) + 0.5, "Iteration")
     marker = {"type": "rect", "x0": current - 0.4, "x1": current + 0.4, "y0": 0, "y1": 1, "yref": "paper"}
     marker |= {"fillcolor": translucent(NEUTRAL, 0.25), "line": {"width": 0}, "layer": "below"}
@@ -59,26 +46,14 @@ def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
     """The schedule tried, and under it the slopes of the cut that it gave."""
     count = scenario.transmitters
     owns = step.owners == np.arange(count)[:, None]
-    schedule = owner_cells(count, owner_levels(owns, np.ones(owns.shape))) | {
-        "x0": 1,
-        "dx": 1,
-        "xgap": 2,
-        "hoverinfo": "skip",
-    }
+    schedule = owner_cells(count, owner_levels(owns, np.ones(owns.shape)))
+    schedule |= {"x0": 1, "dx": 1, "xgap": 2, "hoverinfo": "skip"}
     most = np.abs(step.cut_slopes).max() or 1.0
-    colours = [
-        [0, translucent(_COLOURS[1], 0.6)],
-        [0.5, translucent(NEUTRAL, 0.1)],
-        [1, translucent("#009988", 0.6)],
-    ]
-    slopes = schedule | {
-        "z": step.cut_slopes,
-        "zmin": -most,
-        "zmax": most,
-        "colorscale": colours,
-        "yaxis": "y2",
-    }
-    titles = ["<b>Schedule tried</b>", "<b>Its cut</b>  each slot's worth (bit/Hz)"]
+    colours = [[0, translucent(_COLOURS[1], 0.6)], [0.5, translucent(NEUTRAL, 0.1)]]
+    colours.append([1, translucent("#009988", 0.6)])
+    slopes = {"z": step.cut_slopes, "zmin": -most, "zmax": most, "colorscale": colours, "yaxis": "y2"}
+    unit = f"{'weighted ' * scenario.is_weighted}bit/Hz"
+    titles = ["<b>Schedule tried</b>", f"<b>Its cut</b>  each slot's worth ({unit})"]
     y_axes = [row_axis(scenario.labels)] * 2
     layout = stacked_layout(titles, 28 * count, slot_axis(0.5, scenario.slots + 0.5), y_axes)
     # Annotations follow the page's text colour, which a heatmap's own text does not.
@@ -87,4 +62,4 @@ def plot_iteration(scenario: Scenario, step: Iteration) -> go.Figure:
         layout["annotations"].append(
             {"x": slot + 1, "y": row, "yref": "y2", "text": text, "showarrow": False}
         )
-    return figure_from([schedule, slopes], layout)
+    return figure_from([schedule, schedule | slopes], layout)

@@ -81,23 +81,14 @@ def plot_fairness(results: Sequence[Result]) -> go.Figure:
 
 def plot_sampled_rates(sampled: Floats, guaranteed: float, weighted: bool) -> go.Figure:
     """A histogram of sum-rates, with the guarantee marked."""
-    bars = {
-        "type": "histogram",
-        "x": sampled,
-        "nbinsx": 30,
-        "name": "Random errors",
-        "marker": {"color": NEUTRAL},
-    }
-    line = {"type": "line", "x0": guaranteed, "x1": guaranteed, "y0": 0, "y1": 1, "yref": "paper"}
-    line |= {
-        "line": {"color": policy_look("auto", "sum").colour, "width": 4},
-        "name": "Guaranteed",
-        "showlegend": True,
-    }
+    bars = {"type": "histogram", "x": sampled, "nbinsx": 30, "name": "Random errors"}
+    line: Spec = {"type": "line", "x0": guaranteed, "x1": guaranteed, "y0": 0, "y1": 1, "yref": "paper"}
+    line["line"] = {"color": policy_look("auto", "sum").colour, "width": 4}
+    line |= {"name": "Guaranteed", "showlegend": True}
     margin = 0.1 * (sampled.max() - guaranteed) + 0.01 * guaranteed or 1.0
-    x_axis = {
-        "title": f"{objective_name('sum', weighted).capitalize()} (bit/Hz)",
-        "range": [guaranteed - margin, sampled.max() + margin],
-    }
+    title = f"{objective_name('sum', weighted).capitalize()} (bit/Hz)"
+    x_axis = {"title": title, "range": [guaranteed - margin, sampled.max() + margin]}
     layout = plain_layout(300, x_axis, {"title": "Draws", **GRID})
-    return figure_from([bars], layout | {"shapes": [line], "showlegend": True})
+    return figure_from(
+        [bars | {"marker": {"color": NEUTRAL}}], layout | {"shapes": [line], "showlegend": True}
+    )

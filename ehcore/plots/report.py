@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ehcore.experiments.comparison import Comparison
+from ehcore.experiments.comparison import Comparison, policy_terms
 from ehcore.model.parameters import PARAMETERS, SCENARIO_SETTINGS, value_text
 from ehcore.model.result import OBJECTIVES, Result, objective_value
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import POLICY_TERMS, number, objective_name, verdict
+from ehcore.model.wording import best_title, number, objective_name, verdict
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.html import Block, Code, Heading, html_page
 from ehcore.plots.rates import plot_fairness, plot_rates
@@ -36,19 +36,16 @@ def readable_table(results: Sequence[Result]) -> pd.DataFrame:
 
 def html_report(comparison: Comparison, link: str | None = None) -> bytes:
     scenario, everything = comparison.scenario, comparison.results
-    titles = {goal: f"Best {objective_name(goal, scenario.is_weighted)}" for goal in OBJECTIVES}
+    titles = {goal: best_title(goal, scenario.is_weighted) for goal in OBJECTIVES}
     blocks: list[Block] = [
         f"{titles[goal]}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({result.method})."
         for goal, result in comparison.optima.items()
     ]
-    blocks += [readable_table(everything), POLICY_TERMS, *comparison.notes]
+    blocks += [readable_table(everything), policy_terms(everything), *comparison.notes]
     for objective in OBJECTIVES:
         results = comparison.results_for(objective)
-        blocks += [
-            Heading(titles[objective]),
-            "Who transmits when:",
-            plot_slots(scenario, results, everything),
-        ]
+        blocks += [Heading(titles[objective]), "Who transmits when:"]
+        blocks += [plot_slots(scenario, results, everything)]
         blocks += ["Battery charge:", plot_batteries(scenario, results, everything)]
         blocks += [plot_rates(scenario, results, everything), plot_fairness(results)]
     blocks += [Heading("Scenario"), *_settings_tables(scenario)]

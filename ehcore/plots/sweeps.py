@@ -14,7 +14,6 @@ from ehcore.experiments.sweeps.metrics import METRICS, check_metric
 from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.methods.table import METHODS
 from ehcore.model.parameters import value_text
-from ehcore.model.scenario import is_in_use
 from ehcore.model.wording import OPTIMUM_GAP
 from ehcore.plots.panels import GRID, Spec, figure_from, grid_layout, name_once, plain_layout, y_name
 from ehcore.plots.style import (
@@ -30,15 +29,8 @@ from ehcore.plots.style import (
 
 MAX_CURVES = 200
 _MARKERS = (
-    "circle",
-    "square-open",
-    "diamond",
-    "triangle-up-open",
-    "x",
-    "star-open",
-    "triangle-down",
-    "cross",
-)
+    "circle", "square-open", "diamond", "triangle-up-open", "x", "star-open", "triangle-down", "cross",
+)  # fmt: skip
 _MOST_MARKERS = 30
 
 
@@ -58,7 +50,7 @@ def plot_sweep(result: SweepResult, metrics: Sequence[str] | str = "sum_rate") -
     plan = result.plan
     curves, titles = _curves(result, metrics)
     y_title = METRICS[metrics[-1]]
-    if metrics[-1] == "value" and _is_weighted(result):
+    if metrics[-1] == "value" and result.plan.is_weighted:
         y_title = f"Weighted o{y_title[1:]}"
     number_format = {"tickformat": ".1~%"} if metrics == ["share"] else {}
     if not plan.axes:
@@ -98,10 +90,6 @@ def _plot_one_point(curves: list[_Curve], titles: list[str], x_axis: Spec) -> go
         traces.append(point | {"type": "scatter", "mode": "markers", "name": "", "showlegend": False})
     y_axis = {"type": "category", "autorange": "reversed"}
     return figure_from(traces, plain_layout(130 + 40 * len(curves), x_axis | GRID, y_axis))
-
-
-def _is_weighted(result: SweepResult) -> bool:
-    return any(is_in_use("weight", settings.weight) for settings in result.plan.point_settings)
 
 
 def _curves(result: SweepResult, metrics: list[str]) -> tuple[list[_Curve], list[str]]:
@@ -144,7 +132,7 @@ def _policy_looks(result: SweepResult, table: pd.DataFrame) -> list[PolicyLook]:
     for index, policy in enumerate(policies):
         name = policy.method
         proven = result.plan.gap <= OPTIMUM_GAP and not table["unproven"].iloc[index :: len(policies)].any()
-        look = policy_look(name, policy.objective, proven, _is_weighted(result), spare.get(name))
+        look = policy_look(name, policy.objective, proven, result.plan.is_weighted, spare.get(name))
         if name in exact and len(exact) > 1:
             at = exact.index(name)
             look = PolicyLook(f"{look.label} ({name})", look.colour, DASHES[at % len(DASHES)], _MARKERS[at])

@@ -108,14 +108,13 @@ def who_matters(scenario: Scenario, optimise: Optimise) -> Effect:
         text += f"{pair.labels[light]} gives up {percent(max(loss, 0.0))}. "
         measures["loss"] = loss
     text += (
-        "A weight tilts the line that the optimum pushes outwards, so sweeping it traces Pareto-optimal "
-        "corners of the rate region. Max-min looks for equal rates instead, and with whole slots its "
-        "schedule need not be a corner."
+        "A weight tilts the dashed line that the optimum pushes outwards, so sweeping it traces "
+        "Pareto-optimal corners of the rate region. Max-min looks for equal rates instead, and with whole "
+        "slots its schedule need not be a corner."
     )
     text += " Only the first two radios take part." * (scenario.transmitters > 2)
-    marks = [most, fairest, *[weighted] * pair.is_weighted]
     slots = plot_slots(pair, [most, weighted], names=["Equal weights", "These weights"])
-    return Effect(text, (plot_rate_region(pair, corners, marks), slots), measures)
+    return Effect(text, (plot_rate_region(corners, weighted, [most, fairest]), slots), measures)
 
 
 def _hull_corners(pair: Scenario, most: Result, optimise: Optimise) -> list[Result]:

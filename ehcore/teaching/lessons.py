@@ -126,9 +126,9 @@ LESSONS = {
     ),
     "weights": Lesson(
         "Who matters more",
-        Settings(weight=(1, 3), noise_dbm=-20),
-        "A bit from the far radio, Tx2, now counts three times as much as one from Tx1. How much of its rate "
-        "does Tx1 give up?",
+        Settings(weight=(1, 3), distance_m=(6, 8), noise_dbm=-20),
+        "A bit from the farther radio, Tx2, now counts three times as much as one from Tx1. How much of its "
+        "rate does Tx1 give up?",
         {"Under 10%": _ANY, "10 to 60%": 0.1, "Over 60%": 0.6},
         "loss",
         classics.who_matters,

@@ -25,8 +25,8 @@ def walk_through(
     for name, method in _VARIANTS.items():
         try:
             result = solve_with(method, scenario, objective, time_limit, cancel=cancel)
-        except UnsupportedError as refusal:
-            outcomes[name] = str(refusal)
+        except UnsupportedError:
+            outcomes[name] = f"{method.title} {method.obstacle(scenario)}."
         else:
             reason = "Nothing can be earned here" if result.bound == 0 else "Time ran out"
             outcomes[name] = result if result.iterations else f"{reason}, so there is no iteration to show."

@@ -6,7 +6,7 @@ import oracle
 import pytest
 
 import ehcore
-from ehcore.experiments.comparison import agreement, compare
+from ehcore.experiments.comparison import agreement, compare, policy_terms
 
 SCENARIO = ehcore.generate_scenario(ehcore.Settings(slots=4))
 
@@ -26,7 +26,7 @@ def test_a_winning_myopic_policy_is_explained():
 def test_a_method_that_refuses_is_replaced_openly():
     comparison = compare(replace(SCENARIO, battery_mj=3), "gbd-paper", 10)
     assert comparison.optima["sum"].method == "auto"
-    assert "gbd-paper cannot honour battery_mj" in comparison.notes[0]
+    assert "gbd-paper cannot honour “Battery capacity”, so auto is used" in comparison.notes[0]
 
 
 def test_agreement_needs_two_proofs_and_a_passed_bound_is_a_disagreement():
@@ -41,3 +41,4 @@ def test_refused_baselines_are_explained_in_a_line_and_the_rest_are_shown():
     comparison = compare(replace(SCENARIO, weight=[1, 2]), "auto", 10)
     assert [result.method for result in comparison.results_for("sum")] == ["auto", "online"]
     assert comparison.refusals == ("Not shown: Kang and Ju–Zhang, which cannot honour “Weight”.",)
+    assert [name in policy_terms(comparison.results) for name in ("Online", "Kang")] == [True, False]

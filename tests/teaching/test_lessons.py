@@ -60,7 +60,7 @@ def test_the_explanation_quotes_the_true_optimum():
         ("taut-string", {"initial_energy_mj": 7, "battery_mj": 7}, "It falls at times"),
         ("bursts", {"circuit_mw": 0, "noise_dbm": -80}, "None"),
         ("weights", {"weight": 2}, None),
-        ("weights", {"weight": 2, "transmitters": 1}, None),
+        ("weights", {"weight": 2, "transmitters": 1, "distance_m": 5}, None),
     ],
 )
 def test_the_right_answer_follows_the_sliders(key, change, answer):

@@ -15,6 +15,7 @@ from ehcore.methods.table import find_method
 from ehcore.model.arguments import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, GAP, TIME_LIMIT, check_kind
 from ehcore.model.parameters import PARAMETERS, Parameter, value_text
 from ehcore.model.result import OBJECTIVES, Objective
+from ehcore.model.scenario import is_in_use
 from ehcore.model.settings import Settings, generate_scenario
 from ehcore.policies.episode import PolicyFunction
 
@@ -82,6 +83,10 @@ class Plan:
     @cached_property
     def point_settings(self) -> list[Settings]:
         return [self._checked_settings(point) for point in self.points]
+
+    @property
+    def is_weighted(self) -> bool:
+        return any(is_in_use("weight", settings.weight) for settings in self.point_settings)
 
     @property
     def most_transmitters(self) -> int:
