@@ -5,6 +5,8 @@ from collections.abc import Collection
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from ehcore.cli.terminal import print_notice
 from ehcore.model.parameters import PARAMETERS, parse_value
 from ehcore.model.scenario import allow_idle_for_circuits
@@ -66,7 +68,8 @@ def typed_settings(options: argparse.Namespace) -> dict[str, Any]:
     given = given_settings(options)
     if counts := [len(value) for value in given.values() if isinstance(value, list)]:
         given.setdefault("transmitters", max(counts))
-    allow_idle_for_circuits(given, print_notice)
+    if np.max(given.get("circuit_mw", 0)) > 0:  # A bad value gets its error alone.
+        allow_idle_for_circuits(given, print_notice)
     return given
 
 

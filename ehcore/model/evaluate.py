@@ -88,7 +88,8 @@ class _EnergyBalance:
 
     def result(self, objective: Objective, method: str) -> Result:
         scenario, schedule = self.scenario, self.schedule
-        slot_rates = rates_by_slot(scenario.snr_per_mw, schedule.airtime, schedule.power_mw, scenario.slot_s)
+        power_mw = schedule.power_mw + 0.0  # A copy, in which −0 is 0.
+        slot_rates = rates_by_slot(scenario.snr_per_mw, schedule.airtime, power_mw, scenario.slot_s)
         rates = slot_rates.sum(axis=1)
         return Result(
             objective=objective,
@@ -98,7 +99,7 @@ class _EnergyBalance:
             bound=None,
             rates=rates,
             airtime=schedule.airtime,
-            power_mw=schedule.power_mw,
+            power_mw=power_mw,
             slot_rates=slot_rates,
             battery_mj=np.maximum(self.charge_mj, 0.0),
             overflow_mj=self.overflow_mj,

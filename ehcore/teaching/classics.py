@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 import numpy as np
 import plotly.graph_objects as go
 
+from ehcore.model.parameters import MAX_MAGNITUDE
 from ehcore.model.result import Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import listed, number, percent
@@ -46,8 +47,8 @@ def taut_string(scenario: Scenario, optimise: Optimise) -> Effect:
     steps = listed(named + ["so on"] * (len(powers_mw) > len(named)))
     falls = sum(after < before for before, after in pairwise(powers_mw))
     rule = (
-        "Rate is concave in power, so the best path is a string pulled taut between the two: it bends up "
-        "where the battery runs empty, and down only where it is full."
+        "The path's slope is the power. Rate is concave in power, so the best path is a string pulled taut: "
+        "it bends up where the battery runs empty, and down only where it is full."
     )
     if "circuit_mw" in link.options_in_use:
         rule = "Circuit power makes the radio send in bursts, so here the path is no taut string."
@@ -55,7 +56,7 @@ def taut_string(scenario: Scenario, optimise: Optimise) -> Effect:
         rule += " The peak power limits its slope, and what overflows for that reason is left out."
     text = (
         "Energy spent can never pass energy arrived, and a finite battery overflows if it lags by more than "
-        f"the capacity. {rule} Its slope is the power: {steps} mW."
+        f"the capacity. {rule} The radio sends at {steps} mW."
     )
     measures = {"course": 2.0 if falls else float(len(powers_mw) > 1)}
     measures |= {f"power_{step}_mw": power_mw for step, power_mw in enumerate(powers_mw, 1)}
@@ -66,7 +67,7 @@ def bursts(scenario: Scenario, optimise: Optimise) -> Effect:
     scenario, uncapped = without_cap(scenario, "it would change with every circuit power")
     is_on = "circuit_mw" in scenario.options_in_use
     typical_mw = np.full(scenario.transmitters, scenario.harvest_mj.mean() / scenario.slot_s or 1.0)
-    circuit_mw = scenario.circuit_mw if is_on else typical_mw.clip(max=1e14)
+    circuit_mw = (scenario.circuit_mw if is_on else typical_mw).clip(max=MAX_MAGNITUDE / _CIRCUIT_FACTORS[-1])
     results = {
         factor: optimise(replace(scenario, circuit_mw=factor * circuit_mw, allow_idle=True), "sum")
         for factor in _CIRCUIT_FACTORS

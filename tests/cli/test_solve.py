@@ -34,6 +34,17 @@ def test_generate_writes_the_same_scenario_as_python(tmp_path):
     assert ehcore.read_scenario(out) == ehcore.generate_scenario(settings)
 
 
+def test_a_radio_that_cannot_pay_is_named_and_the_other_is_served(tmp_path, capsys):
+    # Tx1 has 2 mJ for slot 1: 1 for its circuit, and 1 that earns log2(1 + 3), at a weight of 5.
+    radios = {"circuit_mw": [1, 9], "weight": [5, 1], "allow_idle": True, "noise_dbm": 0}
+    ehcore.write_scenario(ehcore.Scenario([[3], [3]], 0, **radios), file := tmp_path / "radios.csv")
+    assert main(["solve", str(file), "--out", str(file)]) == 0
+    out, err = capsys.readouterr()
+    assert "Weighted sum-rate: 10 bit/Hz, proven optimal" in out
+    assert "Tx2 can never pay for its circuit" in err
+    assert "-0.0" not in file.read_text()
+
+
 def test_labels_show_as_typed_and_cannot_drive_the_terminal(tmp_path, capsys):
     labels = ["[red]x[/red]", "a\x1b[2Jb"]
     ehcore.write_scenario(ehcore.Scenario([[1], [2]], [[1], [1]], labels=labels), tmp_path / "odd.csv")
@@ -50,6 +61,7 @@ def test_labels_show_as_typed_and_cannot_drive_the_terminal(tmp_path, capsys):
         (["solve", PAPER, "--gap", "2"], "gap must be"),
         (["solve", PAPER, "--out", "no/such/folder.csv"], "Cannot write"),
         (["generate", "-M", "1000000000"], "slots must be a whole number from 1 to 10,000"),
+        (["generate", "--circuit", "0", "-1"], "circuit_mw of Tx2 must be"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(arguments, message, capsys):
