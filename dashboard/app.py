@@ -29,6 +29,8 @@ start_work()
 apply_configuration()
 st.set_page_config(page_title="ehcore", page_icon="🔋", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
+state = current()
+state.sync_with_address()  # Before there are links to other pages, which drop the address.
 pages = [
     st.Page(view("schedule"), title="Schedule", url_path="schedule", default=True),
     st.Page(view("lessons"), title="Lessons", url_path="lessons"),
@@ -40,8 +42,6 @@ pages = [
 page = st.navigation(pages, position="top")
 st.session_state["home_page"] = pages[0]
 
-state = current()
-state.sync_with_address()
 show_sidebar(state, page.url_path)
 with st.container():
     for notice in state.notices:

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.controls.links import choice_in, from_link, to_link
 from dashboard.controls.ranges import DEFAULTS, resized, values_of
@@ -83,14 +84,16 @@ class State:
         self.values |= values_of(LESSONS[key].settings)
 
     def sync_with_address(self) -> None:
-        """Follow the address on arrival and after Back or Forward. Otherwise, write the settings into it."""
-        address = st.query_params.to_dict()
-        is_untouched = self._address() == self._written
-        if self._written is None or (is_untouched and address and address != self._written):
+        """Follow the address on arrival and after Back or Forward. Otherwise, write the settings into it.
+
+        Any other run may carry an outdated address: a slow browser can act before the last one reaches it.
+        """
+        address, context = st.query_params.to_dict(), get_script_run_ctx()
+        if self._written is None or (address and context and context.is_history_navigation):
             self.values, self.notices = from_link(address)
             self.lesson, self.experiment = choice_in(address, "lesson"), choice_in(address, "experiment")
-        self._written = self._address()
-        if address != self._written:
+        before, self._written = self._written, self._address()
+        if not address == before == self._written:
             st.query_params.from_dict(self._written)
 
     def _address(self) -> dict[str, str]:

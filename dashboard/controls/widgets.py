@@ -21,23 +21,31 @@ def bound_to(key: str, value: object, on_change: OnChange) -> dict[str, Any]:
 
     The value is sent on every run: a busy browser skips runs, and would report the widget's default instead.
     """
-    st.session_state[key] = value
-    return _reporting(key, on_change)
+    arguments = _reporting(key, value, on_change)
+    st.session_state[arguments["key"]] = value
+    return arguments
 
 
 def _starting_at(key: str, value: object, on_change: OnChange) -> dict[str, Any]:
-    """As `bound_to`, for a widget that is dragged or typed in, which a value sent to it would disturb.
+    """As `bound_to`, for a widget that is dragged or typed in, which a value sent to it would disturb."""
+    return _reporting(key, value, on_change) | {"value": value}
 
-    Its default is the value, and a new widget takes its place when the value changes from elsewhere.
+
+def _reporting(name: str, value: object, on_change: OnChange) -> dict[str, Any]:
+    """When the value changes from elsewhere, a new widget takes the old one's place.
+
+    A slow browser goes on reporting the old one for a while, which must not undo the change.
     """
     keys = st.session_state.setdefault("widget_keys", {})
-    if st.session_state.get(keys.setdefault(key, key), value) != value:
-        keys[key] = f"{key}-{secrets.token_hex(4)}"
-    return _reporting(keys[key], on_change) | {"value": value}
+    if st.session_state.get(keys.setdefault(name, name), value) != value:
+        keys[name] = f"{name}-{secrets.token_hex(4)}"
+    key = keys[name]
 
+    def report() -> None:
+        if key == keys[name]:
+            on_change(st.session_state[key])
 
-def _reporting(key: str, on_change: OnChange) -> dict[str, Any]:
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+    return {"key": key, "on_change": report}
 
 
 def slider(name: str, key: str, value: Any, on_change: OnChange, label: str | None = None) -> None:

@@ -36,12 +36,13 @@ def visit(browser, server):
         faults.append(route.request.url)
         route.abort()
 
-    def open_page(address=""):
+    def open_page(address="", script=""):
         page = browser.new_page(viewport={"width": 1280, "height": 720}, base_url=server.url)
         pages.append(page)
         page.set_default_timeout(PATIENCE_MS)
         page.route(lambda url: not url.startswith((server.url, "file:", "blob:", "data:")), keep_local)
         page.on("pageerror", lambda error: faults.append(error.message))
+        page.add_init_script(script or ";")
         page.goto(address or server.url)
         return page
 
