@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ehcore.model.parameters import PARAMETERS
-from ehcore.model.result import OBJECTIVES, Objective
+from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import OBJECTIVE_TITLES
+from ehcore.model.wording import OBJECTIVE_TITLES, is_optimum, objective_name
 from ehcore.plots.html import CHART_CONFIG
 from ehcore.plots.network import network_svg
 
@@ -25,8 +25,8 @@ IMAGE_FORMATS = ("svg", "png")
 
 
 def plain(text: str) -> str:
-    """Markdown that shows as the text itself."""
-    return _PUNCTUATION.sub(r"\\\1", _SHORTHAND.sub("\\1\u2060", " ".join(text.splitlines())))
+    """Markdown that shows as the text itself. A space at either end would undo any emphasis around it."""
+    return _PUNCTUATION.sub(r"\\\1", _SHORTHAND.sub("\\1\u2060", " ".join(text.splitlines()).strip()))
 
 
 def show_error(message: str) -> None:
@@ -81,6 +81,11 @@ def choose(label: str, options: Iterable[str], key: str, name: Callable[[str], s
         persist_state="session",
     )
     return choice or options[0]
+
+
+def goal_title(result: Result) -> str:
+    """As in "Best weighted sum-rate". Without a proof, it is only the best found."""
+    return f"Best {objective_name(result.objective, result.is_weighted)}{' found' * (not is_optimum(result))}"
 
 
 def choose_objective(key: str) -> Objective:

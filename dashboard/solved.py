@@ -23,7 +23,7 @@ def pool_for(scenario: Scenario) -> WorkerPool:
     return LONG if must_wait or scenario.fading_gain.size > _MOST_QUICK_CELLS else QUICK
 
 
-def _first_limit_s(scenario: Scenario) -> float:
+def first_limit_s(scenario: Scenario) -> float:
     """A small scenario gets the time for a proof. A larger one would not finish, so it answers sooner."""
     cells = scenario.fading_gain.size
     return 0.5 if cells <= 40 else 0.12 if cells <= _MOST_QUICK_CELLS else 1.0
@@ -33,7 +33,7 @@ def first_comparison(state: State, scenario: Scenario) -> Comparison | None:
     """None while it is being solved; progress or the error is then on the page."""
     method, time_limit_s = state.values["solver"], state.values["time_limit_s"]
     pool = pool_for(scenario)
-    job = request(pool, partial(calls.compare, scenario, method, _first_limit_s(scenario)))
+    job = request(pool, partial(calls.compare, scenario, method, first_limit_s(scenario)))
     # Under a tight waste cap, even a first schedule can take longer than that.
     if job.done() and not job.is_set() and isinstance(job.exception(), SolverError):
         job = request(LONG, partial(calls.compare, scenario, method, time_limit_s))

@@ -5,32 +5,32 @@ from collections.abc import Callable, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard.display import choose, show_chart, show_table
+from dashboard.display import goal_title, show_chart, show_table
 from ehcore.experiments.comparison import Comparison, policy_terms
 from ehcore.model.result import OBJECTIVES, Result
-from ehcore.model.wording import OBJECTIVE_TITLES
 from ehcore.plots.batteries import plot_batteries
 from ehcore.plots.rates import plot_fairness, plot_rates
 from ehcore.plots.slots import MOST_COLUMNS, plot_slots, plot_slots_over_inputs
 
-SCHEDULE, BASELINES, BATTERIES, RATES = VIEWS = (
+SCHEDULE, WHY, BASELINES, BATTERIES, RATES = VIEWS = (
     "Who transmits",
+    "Why this slot?",
     "Baselines",
     "Batteries",
     "Rates and fairness",
 )
-
-
-def show_comparison(comparison: Comparison, extra: Sequence[Result] = ()) -> None:
-    """Every view. An `extra` result stands next to the optimum of its objective."""
-    # One view at a time: drawing a chart takes a browser longer than solving takes the engine.
-    show_view(comparison, choose("View", VIEWS, "compared_view"), extra)
+_SLOTS_AROUND_MARK = 12
 
 
 def show_view(
     comparison: Comparison, view: str, extra: Sequence[Result] = (), marked_slot: int | None = None
 ) -> None:
+    """An `extra` result stands next to the optimum of its objective.
+
+    One view is shown at a time, because drawing a chart takes a browser longer than solving takes the engine.
+    """
     scenario, everything = comparison.scenario, [*comparison.results, *extra]
+    has_baselines = view not in (SCHEDULE, WHY)
 
     def side_by_side(name: str, plot: Callable[[list[Result]], go.Figure], *, titled: bool = True) -> None:
         for column, objective in zip(st.columns(2), OBJECTIVES, strict=True):
@@ -38,15 +38,20 @@ def show_view(
             results = [best, *(each for each in extra if each.objective == objective)]
             with column:
                 if titled:
-                    st.markdown(f"**{OBJECTIVE_TITLES[objective]}**")
-                show_chart(plot(results if view == SCHEDULE else results + baselines), f"{name}-{objective}")
+                    st.markdown(f"**{goal_title(best)}**")
+                show_chart(plot(results + baselines * has_baselines), f"{name}-{objective}")
 
     with st.container():
-        window = range(scenario.slots) if view == RATES else _choose_window(scenario.slots)
-        if view != SCHEDULE:
+        window = range(scenario.slots)
+        if marked_slot is not None:
+            first = max(min(marked_slot - _SLOTS_AROUND_MARK // 2, scenario.slots - _SLOTS_AROUND_MARK), 0)
+            window = window[first : first + _SLOTS_AROUND_MARK]
+        elif view != RATES:
+            window = _choose_window(scenario.slots)
+        if has_baselines:
             st.markdown(policy_terms(everything))
     with st.container():
-        if view == SCHEDULE:
+        if not has_baselines:
             side_by_side(
                 "slots",
                 lambda results: plot_slots_over_inputs(scenario, results, everything, window, marked_slot),

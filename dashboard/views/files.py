@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.controls.state import OpenFile, State
-from dashboard.display import download, show_error
+from dashboard.display import download, plain, show_error
 from dashboard.waiting import Value, outcome_of, request
 from dashboard.work import calls
 from dashboard.work.jobs import LONG, QUICK
@@ -14,7 +14,7 @@ from dashboard.work.pool import WorkerPool
 from ehcore.experiments.comparison import Comparison
 from ehcore.model.result import OBJECTIVES
 from ehcore.model.scenario import Scenario
-from ehcore.plots.style import policy_look
+from ehcore.plots.style import result_look
 
 _MOST_QUICK_BYTES = 2_000_000
 
@@ -55,7 +55,7 @@ def offer_downloads(state: State, comparison: Comparison) -> None:
                 name = f"schedule-{result.method}-{objective}.csv"
                 with column:
                     download(
-                        policy_look(result.method, objective).label,
+                        plain(result_look(result).label),
                         name,
                         partial(csv, "schedule_table", result),
                     )

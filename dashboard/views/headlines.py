@@ -5,11 +5,11 @@ from typing import Literal
 
 import streamlit as st
 
-from dashboard.display import plain
+from dashboard.display import goal_title, plain
 from dashboard.work.jobs import digest
 from ehcore.experiments.comparison import Comparison
 from ehcore.model.result import OBJECTIVES, Objective, Result
-from ehcore.model.wording import OBJECTIVE_TITLES, number, percent, verdict
+from ehcore.model.wording import number, percent, verdict
 from ehcore.plots.style import method_label
 
 _MEANINGS = {
@@ -59,14 +59,11 @@ def _values_before(comparison: Comparison) -> dict[Objective, float]:
 
 
 def _show_value(result: Result, before: float | None) -> None:
-    title, meaning = OBJECTIVE_TITLES[result.objective], _MEANINGS[result.objective]
-    if result.is_weighted:
-        title, meaning = title.replace("Best", "Best weighted"), f"{meaning} {_WEIGHTING[result.objective]}"
-    title += " found" * (result.status != "optimal")
+    meaning = _MEANINGS[result.objective] + f" {_WEIGHTING[result.objective]}" * result.is_weighted
     change = None if before is None else result.value - before
     is_same = change is not None and abs(change) <= _SAME * result.value
     st.metric(
-        title,
+        goal_title(result),
         f"{number(result.value, 4 if result.value < 1e4 else 7)} bit/Hz",
         "same" if is_same else None if change is None else number(change, 3),
         delta_color="off" if is_same else "normal",

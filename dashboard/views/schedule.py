@@ -5,12 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.controls.state import current
-from dashboard.display import choose, show_network, show_notes, show_setting_error
+from dashboard.display import choose, goal_title, show_network, show_notes, show_setting_error
 from dashboard.solved import first_comparison, refined
-from dashboard.views import charts, cross_check, files, headlines, own_schedule
+from dashboard.views import charts, cross_check, files, headlines, own_schedule, why
 from ehcore.errors import InputError
 from ehcore.experiments.comparison import Comparison
-from ehcore.model.wording import OBJECTIVE_TITLES
 
 _INTRODUCTION = (
     "**ehcore** schedules energy-harvesting radios, after "
@@ -60,7 +59,9 @@ def show() -> None:
         with numbers:
             headlines.show(comparison, disputed)
         with body:
-            charts.show_view(comparison, view, extra)
+            with st.container(gap="xsmall"):
+                slot, rivals = why.show(state, comparison) if view == charts.WHY else (None, [])
+            charts.show_view(comparison, view, [*rivals, *extra], slot)
             _show_small_print(comparison)
     with foot:
         files.offer_upload()
@@ -70,7 +71,7 @@ def _show_small_print(comparison: Comparison) -> None:
     show_notes(comparison.notes)
     st.caption(
         "  \n".join(
-            f"{OBJECTIVE_TITLES[goal]}: solved by {result.method}. {headlines.proof_of(result)}"
-            for goal, result in comparison.optima.items()
+            f"{goal_title(result)}: solved by {result.method}. {headlines.proof_of(result)}"
+            for result in comparison.optima.values()
         )
     )

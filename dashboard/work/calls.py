@@ -23,7 +23,7 @@ from ehcore.methods.warm_up import is_first_start, load_kernels
 from ehcore.model.arrays import Ints
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.teaching import game, walkthrough
+from ehcore.teaching import game, walkthrough, why
 
 if TYPE_CHECKING:
     from ehcore.experiments.frontier import Frontier
@@ -76,14 +76,20 @@ def _without_iterations(result: Result) -> Result:
     return replace(result, iterations=())
 
 
-def explain(lesson: str, scenario: Scenario, time_limit_s: float) -> tuple[str, list[dict]]:
-    """The charts travel as dictionaries, because unpickling a figure would validate it again."""
+def explain(lesson: str, scenario: Scenario, time_limit_s: float) -> tuple[str, str | None, list[dict]]:
+    """The text, the right answer, and the charts. A figure would be validated again when unpickled."""
     from ehcore.teaching import lessons
 
     effect = promptly(
         scenario, partial(lessons.explain, lesson, scenario, cancel=CONNECTION.cancel), time_limit_s
     )
-    return effect.text, [chart.to_dict() for chart in effect.charts]
+    return effect.text, effect.answer, [chart.to_dict() for chart in effect.charts]
+
+
+def explain_slot(scenario: Scenario, best: Result, slot: int, time_limit_s: float) -> why.SlotAnswer:
+    report = partial(CONNECTION.send, PROGRESS)
+    work = partial(why.explain_slot, scenario, best, slot, progress=report, cancel=CONNECTION.cancel)
+    return promptly(scenario, work, time_limit_s)
 
 
 def walk_through(scenario: Scenario, objective: Objective, time_limit_s: float) -> dict[str, Result | str]:

@@ -91,6 +91,12 @@ class Viewer:
             for key in self._jobs.keys() - self._asked:
                 self._jobs.pop(key).was_dropped = True
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether a job that this run has asked for is still at work."""
+        with self._lock:
+            return any(not job.done() for key, job in self._jobs.items() if key in self._asked)
+
     def has_finished(self, call: Callable[[], Any]) -> bool:
         job = self._jobs.get(digest(call))
         return job is not None and job.done() and not job.was_dropped

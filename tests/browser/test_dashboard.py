@@ -111,10 +111,18 @@ def test_a_chart_saves_as_svg(visit):
 
 def test_a_lesson_asks_first_and_then_explains(visit):
     page, lesson = visit("lessons"), LESSONS["fairness"]
+    expect(page.locator(".st-key-chart-lesson-set-up")).to_contain_text("Arriving energy")
+    expect(page).to_have_url(re.compile("alpha=2&"))
     page.get_by_text(lesson.title).click()
     expect(page.locator(".st-key-question")).to_have_text(lesson.question)
+    rates = oracle.feasible_rates(ehcore.generate_scenario(lesson.settings))
+    price = 1 - rates[rates.min(axis=1).argmax()].sum() / rates.sum(axis=1).max()
+    page.get_by_role(
+        "radio", name=[each for each, least in lesson.choices.items() if price >= least][-1]
+    ).click()
     expect(page.locator(".st-key-explanation")).to_have_count(0)
     page.get_by_text("Show the answer").click()
+    expect(page.locator(".st-key-explanation")).to_contain_text("Right")
     weakest = oracle.optimum(ehcore.generate_scenario(lesson.settings), "min")
     expect(page.locator(".st-key-explanation")).to_contain_text(f"gives it {weakest:#.3g}")
     expect(page.locator(".js-plotly-plot")).to_have_count(2)
@@ -154,3 +162,50 @@ def test_a_measured_trace_becomes_a_schedule(visit, tmp_path):
     upload(page, tmp_path / "cell.csv")
     press(page, "Schedule this scenario")
     expect_solved(page, replace(generated(slots=4, slot_s=2), harvest_mj=[[2, 6, 1, 4]] * 2))
+
+
+# While `window.held` is a list, the server's messages wait in it: the slowest connection, with no clock.
+HOLDING_SOCKET = """
+window.WebSocket = class extends WebSocket {
+    addEventListener(kind, listener, options) {
+        const hold = event => {
+            window.received = (window.received ?? '') + new TextDecoder().decode(event.data);
+            window.held ? held.push(() => listener(event)) : listener(event);
+        };
+        super.addEventListener(kind, kind == 'message' ? hold : listener, options);
+    }
+}"""
+
+
+def crossing(page, first, second, *, first_writes, second_draws):
+    """The second action leaves the browser before the answer to the first arrives."""
+    page.evaluate("window.held = []")
+    for action, sign in ((first, first_writes), (second, second_draws)):
+        page.evaluate("window.received = ''")
+        action()
+        page.wait_for_function("sign => received.includes(sign)", arg=sign)
+    page.evaluate("{ const late = held; window.held = null; late.forEach(deliver => deliver()) }")
+
+
+def test_late_messages_undo_no_setting_and_back_still_does(visit):
+    page = visit("?K=3&M=6&alpha=3&battery=9&idle=true", HOLDING_SOCKET)
+    slots = page.get_by_role("slider", name="Slots M")
+    expect(page.locator(".hm image")).to_have_count(2)
+
+    def view(name):
+        return page.get_by_role("radio", name=name).click
+
+    def expect_settings(slot_count, link, text):
+        expect(page.get_by_text(text)).to_be_visible()
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        expect(slots).to_have_attribute("aria-valuetext", slot_count)
+        expect(page).to_have_url(re.compile(link))
+
+    step = lambda: slots.press("ArrowRight")  # noqa: E731
+    crossing(page, step, view("Batteries"), first_writes="M=7", second_draws="A striped line")
+    expect_settings("7", "K=3&M=7&alpha=3.*battery=9&idle=true", "A striped line")
+    page.go_back()
+    expect_settings("6", "K=3&M=6&alpha=3.*battery=9&idle=true", "A striped line")
+    reset = page.get_by_role("button", name="Reset all settings").click
+    crossing(page, reset, view("Who transmits"), first_writes="M=10", second_draws="the dots repeat")
+    expect_settings("10", "K=2&M=10&alpha=2(?!.*(battery|idle))", "the dots repeat")

@@ -1,6 +1,9 @@
 """The pages, without a browser. Values come from brute force, or from tests/data/expected.csv."""
 
+import re
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -127,6 +130,49 @@ def test_the_other_views(view):
 def test_the_cross_check_agrees():
     app = press(opened(M="4"), "SCIP cross-check")
     assert [box.value[:21] for box in app.success] == ["The two methods agree"] * 2
+
+
+def test_a_false_proof_is_disputed_loudly(monkeypatch):
+    def with_a_false_bound(state, comparison, objective):
+        best = comparison.optima[objective]
+        return partial(replace, best, method="minlp", value=0.9 * best.value, bound=0.9 * best.value)
+
+    monkeypatch.setattr("dashboard.views.cross_check._call", with_a_false_bound)
+    app = press(opened(M="4"), "SCIP cross-check")
+    assert ["disagree" in box.value and "bound of minlp is false" in box.value for box in app.error] == [
+        True
+    ] * 2
+    assert not app.success
+    assert not any("badge[proven" in text.value for text in app.markdown)
+
+
+def test_the_page_names_its_proofs_and_a_refused_baseline_takes_one_line():
+    app = opened(M="4", peak="2", weight="1_3")
+    assert headline(app) == optima(slots=4, peak_power_mw=2, weight=(1, 3))
+    assert [metric.label for metric in app.metric] == ["Best weighted sum-rate", "Best weighted minimum rate"]
+    assert app.main.caption[-1].value.count("The bound comes from") == 2
+    app = opened(M="4", **{"max-waste": "50"}).segmented_control(key="view").set_value("Baselines").run()
+    assert app.info[0].value.count("Not shown") == 1
+
+
+def test_why_this_slot_follows_the_scenario():
+    def losses(app):
+        assert not app.exception
+        return [
+            float(loss)
+            for text in app.markdown
+            for loss in re.findall(r"loses (\S+)", text.value.replace("\\", ""))
+        ]
+
+    def expected(slots, slot):
+        scenario = generated(slots=slots)
+        for goal, value in (("sum", np.sum), ("min", np.min)):
+            owners, rates, _ = max(oracle.every_schedule(scenario), key=lambda entry: value(entry[1]))
+            yield pytest.approx(value(rates) - oracle.optimum(scenario, goal, (owners[slot], slot)), rel=6e-3)
+
+    app = opened(M="6").segmented_control(key="view").set_value("Why this slot?").run()
+    assert losses(app.segmented_control(key="why-slot").set_value("6").run()) == list(expected(6, 5))
+    assert losses(app.select_slider(key="slots").set_value(4).run()) == list(expected(4, 0))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,83 @@
+"""Why a slot went to its owner: the problem is solved again with that owner barred from the slot.
+
+The loss is the optimum less the barred optimum. Each lies between its schedule's value and its bound, so the
+loss lies between value − barred bound and bound − barred value, and never below 0.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from ehcore.engine.powers import energy_prices
+from ehcore.errors import InfeasibleError
+from ehcore.methods.solving import solve_with
+from ehcore.methods.table import METHODS
+from ehcore.model.arguments import DEFAULT_GAP, Cancel
+from ehcore.model.result import NOBODY, Progress, Result
+from ehcore.model.scenario import Scenario
+from ehcore.model.wording import bits, is_optimum, number, objective_name, percent, verdict
+
+
+class SlotAnswer(NamedTuple):
+    rival: Result | None
+    """The best schedule found that gives the slot to another, or None if the rules allow none."""
+    loss: tuple[float, float] | None
+    """The least and the most that the optimum can lose by that, in bit/Hz."""
+    sentences: dict[str, str]
+    """Plain text, each under a heading of a few words."""
+
+
+def explain_slot(
+    scenario: Scenario,
+    best: Result,
+    slot: int,
+    time_limit: float | None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Cancel | None = None,
+) -> SlotAnswer:
+    """`best` is an exact method's result, and the slot counts from 0."""
+    owner = int(best.owners[slot])
+    rival, loss, otherwise = None, None, "The rules allow no other use of this slot."
+    with suppress(InfeasibleError):
+        limits = time_limit, DEFAULT_GAP, progress, cancel
+        rival = solve_with(METHODS["auto"], scenario, best.objective, *limits, barred=(owner, slot))
+        loss = max(best.value - (rival.bound or 0.0), 0.0), max((best.bound or 0.0) - rival.value, 0.0)
+        otherwise = _otherwise(scenario, best, rival, slot, loss)
+    sentences = {
+        "Left empty" if owner == NOBODY else f"Why {scenario.labels[owner]}": otherwise,
+        "Harvest given up": _harvest_given_up(scenario, owner, slot),
+        "One more mJ": _price(scenario, best, slot),
+    }
+    return SlotAnswer(rival, loss, sentences)
+
+
+def _otherwise(scenario: Scenario, best: Result, rival: Result, slot: int, loss: tuple[float, float]) -> str:
+    taker, shortfall = rival.owners[slot], best.value - rival.value
+    change = "leaves the slot empty" if taker == NOBODY else f"gives the slot to {scenario.labels[taker]}"
+    effect = f"{'loses' if shortfall > 0 else 'gains'} {bits(abs(shortfall), scenario)}"
+    if abs(shortfall) <= 2 * DEFAULT_GAP * best.value:
+        effect = f"ties on the {objective_name(best.objective)}"
+    elif shortfall > 0:
+        effect += f", or {percent(shortfall / best.value)}"
+    if is_optimum(best) and is_optimum(rival):
+        return f"Solved again without that choice, the best schedule {change} and {effect} (proven)."
+    return (
+        f"Solved again without that choice, the best schedule found ({verdict(rival)}) {change} and "
+        f"{effect}. Allowing for the gaps, the loss is from {number(loss[0], 3)} to {bits(loss[1], scenario)}."
+    )
+
+
+def _harvest_given_up(scenario: Scenario, owner: int, slot: int) -> str:
+    if owner == NOBODY or scenario.harvest_while_transmitting:
+        return "None: every radio harvests in this slot."
+    too_late = ", which would come too late to spend" * (slot == scenario.slots - 1)
+    return f"{number(scenario.harvest_mj[owner, slot], 3)} mJ{too_late}."
+
+
+def _price(scenario: Scenario, best: Result, slot: int) -> str:
+    """For the owner, or in an empty slot for whoever would gain most."""
+    prices, owner = energy_prices(scenario, best.owners)[:, slot], best.owners[slot]
+    row = prices.argmax() if owner == NOBODY else owner
+    if prices[row] == 0:
+        return f"Worth nothing to {'any radio' if owner == NOBODY else scenario.labels[row]} here."
+    return f"Worth {number(prices[row], 3)} bit/Hz to {scenario.labels[row]} here, at the margin."
