@@ -63,7 +63,7 @@ def _otherwise(scenario: Scenario, best: Result, rival: Result, slot: int, loss:
         return f"Solved again without that choice, the best schedule {change} and {effect} (proven)."
     return (
         f"Solved again without that choice, the best schedule found ({verdict(rival)}) {change} and "
-        f"{effect}. Allowing for the gaps, the loss is from {number(loss[0], 3)} to {bits(loss[1], scenario)}."
+        f"{effect}. Allowing for the gaps, the loss is {number(loss[0], 3)} to {bits(loss[1], scenario)}."
     )
 
 
