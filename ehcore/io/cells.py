@@ -17,6 +17,7 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DATE_OR_CLOCK = re.compile(
     r"\d:\d\d|\d[-/.]\w{1,9}[-/.]\d|\d{8}T\d|\d(?:,?|\.? [A-Za-z]{3,9}) (?:19|20)\d\d\b"
     r"|^\s*(?:(?:19|20)\d\d[-/][01]\d|(?:[01]?\d[-/]|[A-Za-z]{3,9}[-/ ])(?:19|20)\d\d)\s*$|\d年\d"
+    r"|^\d\d?h\d\d$"
 )
 _LONGEST_NUMBER = 100
 

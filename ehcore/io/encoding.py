@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import unicodedata
+from itertools import pairwise
 
 from ehcore.errors import InputError
 
@@ -45,8 +47,9 @@ _CODE_PAGES = _LATIN | _OTHER_SCRIPTS
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _UNLIKE_WESTERN = re.compile(
     r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])|[^\0-\x7fÀ-ÿŠšŽžŒœ\xa0°²³µºª±·§©®™€£–—‘’“”„«»…´¿¡½‰•]"
-    r"|[³£¿¡½±§©®ª][A-Za-zÀ-ÿ]*[À-ÿ]|[À-ÿ][°²³£¿¡½±§©®·«´]|[a-z][³¿][a-z]"
+    r"|[³£¿¡½±§©®ª][A-Za-zÀ-ÿ]*[À-ÿ]|[À-ÿ][°²³£¿¡½±§©®·«´]|[a-z][³¿][a-z]|[a-z]ý\b|[A-Za-z]þ"
 )
+_SIGNS = "\xa0°²³µμ±·×№€–—‘’“”„«»…℃㎡　、。・（）［］／：，％"
 _SAMPLE_BYTES = 65_536
 
 
@@ -125,11 +128,23 @@ def _likely_code_pages(labels: bytes) -> list[str]:
     import chardet  # Slow to import, and seldom needed.
 
     guesses = chardet.detect_all(labels, True, include_encodings=_CODE_PAGES, compat_names=False)
+    # Short Chinese labels also spell Korean or Thai, and are the likelier.
+    guesses.sort(key=lambda guess: -guess["confidence"] * (1.5 if guess["encoding"] == "gb18030" else 1))
     names = [name for guess in guesses if (name := guess["encoding"]) in _CODE_PAGES and name]
     return [name for name in names if _is_credible(labels.decode(name, "replace"), name)][:3]
 
 
 def _is_credible(labels: str, code_page: str) -> bool:
-    """Labels hold no line drawing, and Korean ones no Chinese characters."""
-    hanja = "\u4e00-\u9fff\uf900-\ufaff" if code_page == "cp949" else ""
-    return not re.search(f"[\u2500-\u259f\ufffd{hanja}]", labels)
+    """A few labels are little for a detector to go by. The wrong code page gives what nobody would write."""
+    foreign = set(labels) - set(_SIGNS) - set(map(chr, range(128)))
+    scripts = {unicodedata.name(letter, "?").split()[0].split("-")[0] for letter in foreign}
+    if code_page in ("cp932", "euc_jis_2004"):
+        scripts -= {"HIRAGANA", "KATAKANA"}
+    has_odd_capital = any(a.islower() and b.isupper() and {a, b} <= foreign for a, b in pairwise(labels))
+    is_glued = code_page not in _LATIN and re.search(r"[a-z][\u0370-\u0e7f]|[\u0370-\u0e7f][a-z]", labels)
+    is_text = all(
+        unicodedata.category(letter)[0] in "LM" and not "ㄱ" <= letter <= "ㆎ" for letter in foreign
+    )
+    # Korean labels keep to the 2,350 syllables of the older standard.
+    is_rare = code_page == "cp949" and any(len(letter.encode("euc_kr", "replace")) > 2 for letter in foreign)
+    return is_text and not is_rare and len(scripts) <= 1 and not has_odd_capital and not is_glued

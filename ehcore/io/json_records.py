@@ -17,8 +17,12 @@ from ehcore.errors import InputError
 from ehcore.io.cells import is_value
 from ehcore.io.sources import MAX_FILE_BYTES, too_large
 
-_START = re.compile(rb'\s*(?:\{\s*"|\[\s*(?:[\[{]|(?:"[^"]*"|-?[\d.]+)\s*,))')
-_BETWEEN = re.compile(r"[\s,]*")
+_SKIPPED = r"(?:[\s,]|(?:#|//|```).*)*+"
+"""Between documents: space, commas, comments and Markdown's fences."""
+_START = re.compile(
+    _SKIPPED.replace(",", "").encode() + rb'(?:\{\s*"|\[\s*(?:[\[{]|(?:"[^"]*"|-?[\d.]+)\s*,))'
+)
+_BETWEEN = re.compile(_SKIPPED)
 _MOST_COLUMNS = 2000
 _MOST_LEGEND_ENTRIES = 500
 _Record = dict[str, Any]
@@ -59,7 +63,7 @@ def _documents(name: str, text: str, notices: list[str]) -> list[Any]:
         try:
             document, at = decoder.raw_decode(text, at)
         except json.JSONDecodeError as error:
-            if len(documents) < 2 or "\n" in text[at:].strip():
+            if len(documents) < 2 or "\n" in text[at:].strip() or re.search(r",\s*[}\]]", text[at:]):
                 place = f"line {error.lineno}, character {error.colno}"
                 raise InputError(
                     f"{name}, {place}: not valid JSON. {error.msg.removesuffix(' at')}."
@@ -74,7 +78,10 @@ def _longest_series(node: Any) -> _Series:
     found: list[_Series] = [(0, ())]
     if isinstance(node, list) and node:
         if isinstance(node[0], dict):
-            found.append((len(node), (item for item in node if isinstance(item, dict))))
+            items = [item for item in node if isinstance(item, dict)]
+            found.append((len(items), items))
+            if len(items) == 1 or any(map(_is_rows, items[0].values())):
+                found.append(_joined([(_labels(item), _longest_series(item)) for item in items]))
         elif isinstance(node[0], list) and not any(isinstance(item, dict | list) for item in node[0]):
             found.append((len(node), _rows_as_records(node, [])))
         elif isinstance(node[0], list):
@@ -94,7 +101,7 @@ def _series_in_object(node: _Record) -> Iterator[_Series]:
     count = max(map(len, arrays.values()), default=0)
     arrays = {key: item for key, item in arrays.items() if len(item) == count}
     for key, rows in node.items():
-        if isinstance(rows, list) and rows and _is_array(rows[0]):
+        if _is_rows(rows):
             lists = (item for item in node.values() if _is_array(item) and len(item) == len(rows[0]))
             names: list[Any] = next(
                 (item for item in lists if not any(is_value(str(cell)) for cell in item)), []
@@ -108,7 +115,27 @@ def _series_in_object(node: _Record) -> Iterator[_Series]:
     times = dict.fromkeys(chain.from_iterable(keyed.values()))
     label = "index" if "0" in times else "time"
     yield len(times), ({label: at} | {key: item.get(at) for key, item in keyed.items()} for at in times)
-    yield from (_longest_series(item) for item in node.values() if not _is_array(item))
+    # Series with the same fields are those of several devices, and each row is told whose it is.
+    alike: dict[tuple[str, ...], list[tuple[_Record, _Series]]] = {}
+    for key, item in node.items():
+        count, records = (0, ()) if _is_array(item) or key in keyed else _longest_series(item)
+        if count and (first := next(rest := iter(records), None)):
+            alike.setdefault(tuple(first), []).append(({"series": key}, (count, chain([first], rest))))
+    yield from (_joined(parts) if len(parts) > 1 else parts[0][1] for parts in alike.values())
+
+
+def _joined(parts: list[tuple[_Record, _Series]]) -> _Series:
+    rows = (labels | record for labels, (_, records) in parts for record in records)
+    return sum(count for _, (count, _) in parts), rows
+
+
+def _labels(node: _Record) -> _Record:
+    """What an object says beside its series, other than numbers and dates."""
+    return {key: item for key, item in node.items() if isinstance(item, str) and not is_value(item)}
+
+
+def _is_rows(node: Any) -> bool:
+    return isinstance(node, list) and bool(node) and _is_array(node[0])
 
 
 def _is_array(node: Any) -> bool:

@@ -272,13 +272,16 @@ def _is_one_column(table: Table) -> bool:
 
 def _share_of_values(table: Table) -> float:
     """Among the last rows of the head that have the usual width. Zero if that width is one cell."""
-    rows = [cells for _, cells in table.head if any(map(is_value, cells[:8] + cells[-1:]))]
-    if 2 * len(rows) < sum(any(map(str.isdigit, cells[-1])) for _, cells in table.head[-20:]):
+    head = [cells for _, cells in table.head if not cells[0].startswith("#")]
+    rows = [cells for cells in head if any(map(is_value, cells[:8] + cells[-1:]))]
+    if 2 * len(rows) < sum(any(map(str.isdigit, cells[-1])) for cells in head[-20:]):
         return 0.0
     widths = Counter(map(len, rows[-60:]))
     width = max(widths, key=widths.__getitem__, default=1)
     cells = [cell for row in [row for row in rows if len(row) == width][-20:] for cell in row if cell]
-    return sum(map(_is_one_value, cells)) / len(cells) if width > 1 else 0.0
+    # A word such as "Total" is no sign of a wrong separator, unless spaces cut it from a label.
+    cells = [cell for cell in cells if table.separator == " " or any(map(str.isdigit, cell))]
+    return sum(map(_is_one_value, cells)) / len(cells) if width > 1 and cells else 0.0
 
 
 def _is_one_value(cell: str) -> bool:
