@@ -118,8 +118,8 @@ def _series_in_object(node: _Record) -> Iterator[_Series]:
     # Series with the same fields are those of several devices, and each row is told whose it is.
     alike: dict[tuple[str, ...], list[tuple[_Record, _Series]]] = {}
     for key, item in node.items():
-        count, records = (0, ()) if _is_array(item) or key in keyed else _longest_series(item)
-        if count and (first := next(rest := iter(records), None)):
+        count, own = (0, ()) if _is_array(item) or key in keyed else _longest_series(item)
+        if count and (first := next(rest := iter(own), None)):
             alike.setdefault(tuple(first), []).append(({"series": key}, (count, chain([first], rest))))
     yield from (_joined(parts) if len(parts) > 1 else parts[0][1] for parts in alike.values())
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-_MOST_CHOICES_SHOWN = 40
+_MOST_CHOICES_SHOWN = 60
 
 
 @dataclass(frozen=True)

@@ -40,15 +40,18 @@ QUANTITIES = {
         _CELL, sunlight_w_m2=1),
     "irradiation": Quantity("Solar energy per sample", "harvest", {
         "Wh/m2": 3600, "kWh/m2": 3.6e6, "J/m2": 1, "kJ/m2": 1e3, "MJ/m2": 1e6, "J/cm2": 1e4,
-        "langley": 41_840}, _CELL, per_sample=True, sunlight_w_m2=1),
+        "mJ/cm2": 10, "langley": 41_840}, _CELL, per_sample=True, sunlight_w_m2=1),
     "illuminance": Quantity("Illuminance", "harvest", {"lx": 1, "klx": 1e3, "fc": 1 / 0.3048**2},
         _CELL, ("lumens_per_watt",), sunlight_w_m2=1 / DAYLIGHT_LUMENS_PER_WATT),
     "photon_flux": Quantity("Photon flux", "harvest", {"umol/m2/s": 1, "mol/m2/day": 1e6 / DAY_S},
         (*_CELL, "umol_per_joule"), sunlight_w_m2=1 / _DAYLIGHT_UMOL_PER_JOULE),
+    "photon_dose": Quantity("Photons per sample", "harvest", {"mol/m2": 1e6, "mmol/m2": 1e3},
+        (*_CELL, "umol_per_joule"), per_sample=True, sunlight_w_m2=1 / _DAYLIGHT_UMOL_PER_JOULE),
     "rssi": Quantity("Received signal strength", "channel", {"dBm": 1, "-dBm": 1, "dBm+256": 1},
         ("transmit_dbm",)),
     "power": Quantity("Power", "harvest", {
-        "mW": 1, "W": 1e3, "kW": 1e6, "MW": 1e9, "uW": 1e-3, "nW": 1e-6, "dBm": 1}, accepts=("efficiency",)),
+        "mW": 1, "W": 1e3, "kW": 1e6, "MW": 1e9, "uW": 1e-3, "nW": 1e-6, "pW": 1e-9, "dBm": 1},
+        accepts=("efficiency",)),
     "energy": Quantity("Energy per sample", "harvest", {
         "mJ": 1, "J": 1e3, "kJ": 1e6, "MJ": 1e9, "uJ": 1e-3, "nJ": 1e-6, "uWh": 3.6, "mWh": 3600,
         "Wh": 3.6e6, "kWh": 3.6e9, "MWh": 3.6e12}, accepts=("efficiency",), per_sample=True),
@@ -63,8 +66,10 @@ _SPELLINGS = {
     "lx": "lux", "klx": "klux kilolux", "fc": "footcandles lumft2", "V": "volt volts vdc",
     "mV": "millivolts", "W": "watt watts", "mW": "milliwatts", "uW": "microwatts", "J": "joule joules",
     "kW": "kilowatt kilowatts", "MW": "megawatt megawatts", "mJ": "millijoules", "MJ": "megajoule megajoules",
-    "Wh": "whr watthours", "kWh": "kwhr kilowatthours", "W/m2": "wattsm2 wattm2 wsqm wqm wattssqm",
-    "Wh/m2": "whrm2 whsqm", "kWh/m2": "kwhrm2", "kWh/m2/day": "kwhrm2day kwhm2d kwhm2day1 kwhm2d1",
+    "Wh": "whr watthours", "kWh": "kwhr kilowatthours", "MWh": "megawatthours",
+    "W/m2": "wattsm2 wattm2 wsqm wqm wattssqm",
+    "Wh/m2": "whrm2 whsqm", "kWh/m2": "kwhrm2", "MJ/m2": "mjmm",
+    "kWh/m2/day": "kwhrm2day kwhm2d kwhm2day1 kwhm2d1",
     "MJ/m2/day": "mjm2d mjm2day1 mjm2d1", "langley": "langleys ly calcm2",
     "umol/m2/s": "umolsm2 umolm2s1 umols1m2 umolm2sec uem2s uem2s1 umolphotonsm2s1 umolphotonsm2s "
         "micromolm2s",
@@ -160,7 +165,7 @@ def _is_unit_in_prose(written: str, symbol: str, before: str) -> bool:
     if symbol == "linear" or re.search(r"(?<![^\W\d])\d\s*$|/\s*$", before):
         return False
     is_announced = re.search(r"(?:^|\bin|[:=,;])[\s\"]*$", before) is not None
-    return len(written) > 2 or (written == symbol and (is_announced or len(written) == 2))
+    return len(written) > 2 or (written in (symbol, "Ly") and (is_announced or len(written) == 2))
 
 
 def _factor(scale: re.Match[str] | None) -> float:

@@ -24,7 +24,7 @@ from ehcore.io.sources import Source
 from ehcore.io.table import SEPARATORS, Row, Table, open_table
 from ehcore.model.arrays import Ints
 from ehcore.traces.checks.readings import find_samples, share_of_daylight
-from ehcore.traces.columns.devices import check_one_device, find_suspects, select_rows
+from ehcore.traces.columns.devices import check_one_device, find_suspects, select_rows, without_headers
 from ehcore.traces.columns.measurement import find_value_columns
 from ehcore.traces.findings import Findings, Question, UnsettledError, counted
 from ehcore.traces.layout.body import DECIMAL_MARKS, Body, Condition, read_body
@@ -191,6 +191,8 @@ def _read(table: Table, plan: _Plan, options: TraceOptions, findings: Findings) 
 
     times = None if plan.step_s else read_times(plan.roles, body, legend, options, findings)
     kept = _rows_of_data(body, timing[0], times, findings)
+    if not times and plan.columns:
+        kept = without_headers(body, plan.columns[0], kept, options)
     times, rows = times and times.of(kept), body.rows[kept]
     values = [body.readings(column, kept) for column in plan.columns]
     is_harvest = all(item.is_harvest for item in plan.measures)

@@ -56,7 +56,8 @@ def find_measure(
         stated = layout.legend.common_unit(SOLAR_UNITS if implied == "W/m2" else None)
     if stated and stated.symbol in MILLI_FOR_MEGA and not options.unit:
         # Only careful case tells mega from milli.
-        is_careful = any(map(str.islower, "".join(layout.headings) + column.legend))
+        is_shouted = column.heading.isupper() and re.search(r"[A-Z]{4}", column.heading)
+        is_careful = any(map(str.islower, column.legend + "".join(layout.headings) * (not is_shouted)))
         if len(stated.written) < 4 and not (is_careful and stated.written == stated.symbol):
             text = f"Does {stated.written} in {quoted(column.name)} start with mega or with milli?"
             raise UnsettledError("unit", text, (MILLI_FOR_MEGA[stated.symbol], stated.symbol))
@@ -133,7 +134,7 @@ def find_scale(quantity: str, options: TraceOptions, findings: Findings) -> floa
         scale *= given["area_cm2"] * 1e-4 * 1e3
     if quantity == "voltage":
         scale *= 1e3 / given["load_ohm"]
-    if quantity == "photon_flux":
+    if "umol_per_joule" in needs:
         scale /= given["umol_per_joule"]
     if quantity == "illuminance":
         efficacy = given.get("lumens_per_watt", DAYLIGHT_LUMENS_PER_WATT)

@@ -39,6 +39,20 @@ def test_a_column_each_and_one_at_random():
     assert scenario.harvest_mj[:2].tolist() == [[5, 10, 15], [25, 30, 0]]
 
 
+@pytest.mark.parametrize(
+    "columns", ["column=2 column=3", "column=2,3", "column=[2,3]", "column=east column=3"]
+)
+def test_columns_are_added_up(columns):
+    assert built(f"--harvest log.csv {columns}").harvest_mj[0].tolist() == [60, 80, 30]
+
+
+def test_meters_are_aligned_by_their_clocks(tmp_path):
+    (tmp_path / "a.csv").write_text("time,mJ\n09:00,100\n10:00,101\n11:00,103\n12:00,107\n")
+    (tmp_path / "b.csv").write_text("time,mJ\n10:00,50\n11:00,60\n12:00,80\n13:00,81\n")
+    scenario = built("--harvest a.csv cumulative=true --harvest b.csv cumulative=yes --align")
+    assert scenario.harvest_mj.tolist() == [[2, 4], [10, 20]]
+
+
 def test_staggered_with_a_measured_channel():
     scenario = built("--harvest log.csv column=2 --channel log.csv transmit_dbm=10 --stagger 10 --battery 9")
     assert scenario.harvest_mj.tolist() == [[10, 20], [20, 30]]

@@ -1,10 +1,14 @@
 """Scenarios from traces. Measured values are read off the files; random ones come from generate_scenario."""
 
 import io
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import ehcore
+from ehcore.model.parameters import SCENARIO_SETTINGS
 
 SETTINGS = ehcore.Settings(transmitters=3, slots=2, battery_mj=50, seed=4)
 
@@ -47,3 +51,62 @@ def test_mistakes_are_named():
         ehcore.scenario_from_traces(SETTINGS, harvest=trace(column="gain"))
     with pytest.raises(ehcore.InputError, match="takes traces from read_trace, not str"):
         ehcore.scenario_from_traces(SETTINGS, harvest="sun.csv")
+
+
+def test_every_setting_reaches_the_scenario():
+    given = {name: not item.default if item.is_flag else 3.0 for name, item in SCENARIO_SETTINGS.items()}
+    given |= {"slot_s": 1.5, "pilot_mw": 0.5, "weight": (1, 2, 4), "peak_power_mw": (5, 6, 7)}
+    settings = replace(SETTINGS, **given)
+    scenario = ehcore.scenario_from_traces(settings, harvest=trace(column="P"), on_notice=lambda _: None)
+    for name, value in given.items():
+        assert np.all(getattr(scenario, name) == np.array(value)), name
+
+
+def ramp(times, heading="time"):
+    """Its nth sample brings n mJ."""
+    lines = [f"{heading},E (mJ)", *(f"{time},{at}" for at, time in enumerate(times))]
+    return ehcore.read_trace(
+        io.BytesIO("\n".join(lines).encode()), cumulative=False, on_notice=lambda _: None
+    )
+
+
+def hours(start, form="%Y-%m-%d %H:%M", count=6):
+    return pd.date_range(start, periods=count, freq="h").strftime(form)
+
+
+def first_slots(*traces, align):
+    notices, settings = [], ehcore.Settings(transmitters=len(traces), slots=1, slot_s=3600)
+    scenario = ehcore.scenario_from_traces(settings, harvest=traces, align=align, on_notice=notices.append)
+    return scenario.harvest_mj[:, 0].tolist(), " ".join(notices)
+
+
+@pytest.mark.parametrize(
+    ("early", "late", "skipped"),
+    [
+        (hours("2025-06-03 09:00"), hours("2025-06-03 11:00"), 2),
+        (hours("2025-06-03 09:00"), hours("2025-06-03 09:30"), 0.5),
+        (hours("2025-06-03 11:00", "%Y-%m-%dT%H:%M+02:00"), hours("2025-06-03 10:00", "%Y-%m-%dT%H:%MZ"), 1),
+        (hours("2025-06-03 22:00"), hours("2025-06-04 01:00", "%H:%M"), 3),
+        (hours("2024-02-28 22:00", count=50), hours("2001-03-01 01:00", "%b %d %H:%M"), 27),
+        (hours("2001-12-31 22:00", "%b %d %H:%M"), hours("2025-01-01 02:00"), 4),
+    ],
+)
+def test_traces_are_aligned_on_request_and_otherwise_said_to_start_apart(early, late, skipped):
+    assert first_slots(ramp(late), ramp(early), align=True)[0] == [0, skipped]
+    values, notices = first_slots(ramp(late), ramp(early), align=False)
+    assert values == [0, 0]
+    assert "do not start together" in notices
+
+
+def test_offsets_count_from_the_common_start():
+    early, late = ramp(hours("2025-06-03 09:00")), ramp(hours("2025-06-03 11:00"))
+    assert first_slots(early.shifted(3600), late, align=True)[0] == [3, 0]
+    for traces in ((early.shifted(7200), late), (early, early.shifted(3600))):
+        assert "together" not in first_slots(*traces, align=False)[1]
+
+
+def test_what_cannot_be_aligned_is_said():
+    june, july = ramp(hours("2025-06-03")), ramp(hours("2025-07-03"))
+    with pytest.raises(ehcore.InputError, match=r"share no time.*2025-06-03 00:00:00.*2025-07-03"):
+        first_slots(june, july, align=True)
+    assert "has no clock" in first_slots(june, ramp(range(6), "time (h)"), align=True)[1]

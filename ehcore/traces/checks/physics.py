@@ -1,5 +1,6 @@
 """What physics and the rest of the file allow. A few impossible values are codes; many are a question."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from ehcore.traces.findings import Findings, UnsettledError, counted
 from ehcore.traces.options import TraceOptions
 from ehcore.traces.quantities import DAY_S, QUANTITIES, duration_text
 from ehcore.traces.samples import Samples
-from ehcore.traces.time.spacing import is_even
+from ehcore.traces.time.spacing import Timeline, is_even
 from ehcore.traces.units import Measure
 
 _ALWAYS = (-999, -999.9, -999.99, -6999, -7999, -9900, -9999, -9999.9, -9999.99, -32768, -99999, -999999)
@@ -19,6 +20,7 @@ _IN_LINEAR_UNITS = (-99, -99.9, -99.99)
 _IF_FAR_ABOVE_THE_REST = (
     999, 999.9, 3276.7, 6553.5, 6999, 7999, 9999, 9999.9, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1,
 )  # fmt: skip
+_DECIBEL_CODES = (99, 127, 128, 200, 254, 255)
 _MOST_DECIBELS = 300
 _LOWEST_RSSI_DBM = -170
 """Thermal noise is −174 dBm in a single hertz."""
@@ -46,7 +48,9 @@ def clean(
     if measure.quantity == "rssi":
         readings = {"-dBm": -readings, "dBm+256": readings - 256}.get(unit, readings)
         codes |= _impossible_signals(readings, measure, options) | ((values == 255) & (unit == "dBm+256"))
-    elif not in_decibels:
+    elif in_decibels:
+        codes |= _decibel_codes(readings, measure.quantity)
+    else:
         codes |= _linear_codes(np.where(codes, np.nan, values), measure.quantity)
     readings[codes] = np.nan
     if np.isnan(readings).all():
@@ -83,6 +87,17 @@ def _linear_codes(values: Floats, quantity: str) -> Flags:
     suspects = np.isin(values, _IF_FAR_ABOVE_THE_REST)
     far_above = suspects & (values > 3 * np.fmax.reduce(values[~suspects], initial=0.0))
     return far_above if quantity == "voltage" else far_above | np.isin(values, _IN_LINEAR_UNITS)
+
+
+def _decibel_codes(decibels: Floats, quantity: str) -> Flags:
+    """The ends of a byte and the like, far from every reading; and a path that amplifies now and then."""
+    suspects = np.isin(abs(decibels), _DECIBEL_CODES) | ((decibels == 0) & (quantity in ("gain", "loss")))
+    others = decibels[~suspects & np.isfinite(decibels)]
+    if len(others) < 2:
+        return np.zeros(len(decibels), bool)
+    gains_db = decibels * {"gain": 1, "loss": -1}.get(quantity, 0)
+    is_far = (decibels > others.max() + _FAR_DB) | (decibels < others.min() - _FAR_DB)
+    return (suspects & is_far) | ((gains_db > 0) & (np.nanmedian(gains_db) < -_FAR_DB))
 
 
 def _impossible_signals(dbm: Floats, measure: Measure, options: TraceOptions) -> Flags:
@@ -182,15 +197,34 @@ def check_sunlight(samples: Samples, measure: Measure, options: TraceOptions) ->
         text = f"The file gives no unit for {name}, and at no more than {peak:g} it is unlikely to be W/m2."
         raise UnsettledError("unit", text, units)
     # A lamp is steady, and indoor light is dim.
-    bright_s = timeline.lengths_s[light > 0.05 * peak].sum()
-    is_daylike = peak > 50 and np.nanmin(light) < 0.98 * peak and timeline.step_s <= DAY_S / 4
-    if is_daylike and timeline.duration_s >= DAY_S and bright_s > 0.97 * timeline.duration_s:
+    is_daylike = peak > 50 and (
+        np.nanmin(light) < 0.98 * peak or re.search(r"ghi|global|sun", measure.heading)
+    )
+    if is_daylike and timeline.step_s <= DAY_S / 4 and (day_s := _day_without_night_s(light, timeline)):
         raise UnsettledError(
             "column",
-            f"{reading} has no night in {duration_text(timeline.duration_s)}. Check the column, and the "
-            f"time_column, time_unit or step_s. {_VOUCH}",
+            f"{reading} has no night in {duration_text(day_s)}. Check the column, and the time_column, "
+            f"time_unit or step_s. {_VOUCH}",
             others=("time_column", "time_unit", "step_s", "quantity", "unit"),
         )
+
+
+def _day_without_night_s(light: Floats, timeline: Timeline) -> float:
+    """The longest stretch of daylight, if it lasts 24 hours and is no polar day. Otherwise zero."""
+    is_bright = light > 0.05 * np.nanmax(light)
+    ends = np.flatnonzero(np.diff(is_bright, prepend=False, append=False)).reshape(-1, 2)
+    bright_s = np.append(0, np.cumsum(timeline.lengths_s))[ends] @ [-1, 1]
+    day = slice(*ends[bright_s.argmax()])
+    times_s, light = timeline.starts_s[day], light[day]
+    if bright_s.max() < DAY_S or np.ptp(times_s) > 1.1 * bright_s.max():  # The nights may be left out.
+        return 0.0
+    # The midnight sun still rises and sinks once a day.
+    phases = np.exp(2j * np.pi * times_s / DAY_S)
+    has_cycle = 2 * abs(np.mean((light - light.mean()) * phases)) ** 2 > light.var() / 4
+    is_polar = (
+        has_cycle and light.min() < light.max() / 3 and (timeline.start or bright_s.max() > 1.9 * DAY_S)
+    )
+    return 0.0 if is_polar else float(bright_s.max())
 
 
 def _is_too_dim(peak: float, samples: Samples, measure: Measure) -> bool:

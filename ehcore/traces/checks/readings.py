@@ -87,7 +87,7 @@ def _per_sample(
         amounts = [unit for item in QUANTITIES.values() if item.per_sample for unit in item.units]
         raise UnsettledError("unit", text, amounts, ("cumulative",))
     if options.cumulative is None:
-        are_totals = {is_running_total(values, measure, timeline) for values, measure in pairs}
+        are_totals = {is_running_total(values, measure, timeline, findings) for values, measure in pairs}
         if len(are_totals) > 1:
             raise UnsettledError(
                 "cumulative", "Only some of the columns look like running totals. Are they all?"

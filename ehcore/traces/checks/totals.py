@@ -24,7 +24,7 @@ _FEWEST_RISES = 5
 _CONVINCING_RISES = 24
 
 
-def is_running_total(values: Floats, measure: Measure, timeline: Timeline) -> bool:
+def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findings: Findings) -> bool:
     """Decides where the evidence is strong, and asks where it is not. `values` are in time order."""
     if not QUANTITIES[measure.quantity].per_sample:
         return False
@@ -50,9 +50,8 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline) -> bo
         is_far_from_zero = totals[0] > 10 * (totals[-1] - totals[0])
         if rises < (2 if is_hinted or is_far_from_zero else _FEWEST_RISES):
             return False
-        if (not is_hinted or measure.quantity == "irradiation") and _may_be_the_sun_rising(
-            totals, measure, timeline
-        ):
+        if (not is_hinted or measure.quantity != "energy") and _may_be_sunrise(totals, measure, timeline):
+            findings.assume("The values never fall, as in a morning. If they are a total, set cumulative.")
             return False
     if rises >= _CONVINCING_RISES * (1 + restarts.sum() / 4) and timeline.duration_s >= DAY_S:
         return True
@@ -63,16 +62,25 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline) -> bo
     raise UnsettledError("cumulative", text, CHOICES["cumulative"])
 
 
-def _may_be_the_sun_rising(values: Floats, measure: Measure, timeline: Timeline) -> bool:
+def _may_be_sunrise(values: Floats, measure: Measure, timeline: Timeline) -> bool:
     """Through a morning, or through the months of a spring."""
     span_s, start = timeline.starts_s[-1], timeline.start
     # A meter gains little on what it shows, and the sun takes its time to rise from nothing.
-    if measure.quantity == "energy" and values[-1] < 1.25 * values[0]:
+    if measure.quantity == "energy" and values[-1] < max(1.25, 1 + min(span_s, 36_000) / 30_000) * values[0]:
+        return False
+    # Light that never falls has no clouds, and so rises smoothly.
+    steps = np.diff(values)
+    if len(steps) >= 12 and steps.all() and np.median(abs(np.diff(steps))) > np.median(steps) / 2:
         return False
     if timeline.step_s > 27 * DAY_S:
         return len(values) <= 8
-    if start is None or (span_s < 1800 and values[0] < values[-1] / 4):
+    is_dawn = (
+        start is not None and 4 <= start.since_1970_s % DAY_S / 3600 < 8 and measure.quantity != "energy"
+    )
+    if span_s < 1800 and values[0] < values[-1] / 4 and not is_dawn:
         return False
+    if start is None:
+        return bool(measure.quantity != "energy" and span_s <= 9 * 3600)
     return bool(start.since_1970_s % DAY_S + span_s <= 14 * 3600)
 
 
@@ -112,6 +120,9 @@ def differences(values: Floats, timeline: Timeline, findings: Findings) -> Float
     steps = np.diff(totals)
     is_from_zero = totals[1:] <= 10 * (steps.max() if steps.max() > 0 else np.inf)
     gains = np.where(restarts, totals[1:] * is_from_zero, steps)
+    for size in (2**16, 2**32):  # A full register starts again too, and loses nothing.
+        wraps = restarts & (totals[1:] > 0) & (totals.max() < size) & (steps + size <= 1.5 * steps.max())
+        gains[wraps] = steps[wraps] + size
     gained = np.maximum.accumulate(np.append(0.0, np.cumsum(gains)))
     events = [
         counted(int(found.sum()), noun)

@@ -9,15 +9,16 @@ import numpy as np
 from ehcore.io.cells import is_date_or_clock, is_number, quoted
 from ehcore.model.arrays import Floats, Ints
 from ehcore.traces.findings import UnsettledError
-from ehcore.traces.layout.body import Body, Condition, has_text, number_each
-from ehcore.traces.layout.outline import Column, Layout, is_no_reading
+from ehcore.traces.layout.body import Body, Condition, has_text
+from ehcore.traces.layout.outline import Column, Layout, is_no_reading, is_reading
 from ehcore.traces.options import EVERY_ROW, TraceOptions
-from ehcore.traces.quantities import BRACKETS
+from ehcore.traces.quantities import BRACKETS, DAY_S
 
 _DEVICE = (
     r"node|mote|dev|device|sensor|station|stations|stn|site|beacon|tag|link|panel|module|string|inverter|inv|"
     r"meter|plant|system|logger|entity|gateway|gw|anchor|ap|sender|receiver|src|tx|rx|transmitter|peer|host|"
-    r"client|antenna|location|room|knoten|gerät|anlage|capteur|nodo|estaci[oó]n"
+    r"client|antenna|location|room|series|"
+    r"knoten|gerät|anlage|capteur|nodo|estaci[oó]n"
 )
 _NAME = r"id|ids|name|no|nr|num|number|key|code|mac|addr|address|eui|uuid|serial|sn"
 _IDENTITY = re.compile(rf"(.* )?(({_DEVICE}|source) ?({_NAME})|mac|addr|address|eui|b?ssid|serial)|"
@@ -28,9 +29,11 @@ _ABOUT_THE_READING = re.compile(
     r"sec\w*|ms|snr|lqi|crc|sf|dr|spreading|datr|datarate|bw|freq\w*|seq\w*|count\w*|fcnt)\b"
 )
 _STATUS = re.compile(
-    r"ok|good|bad|fail\w*|warn\w*|info|debug|true|false|yes|no|on|off|[ap]m|[a-z]?[a-z][sd]t"
+    r"ok|good|bad|fail\w*|warn\w*|info|debug|true|false|yes|no|on|off|high|low|[ap]m|[a-z]?[a-z][sd]t"
 )
-_ADDRESS = re.compile(r"([0-9a-f]{1,4}[-:.]+){3,}[0-9a-f]{1,4}|0x[0-9a-f]+|(?=.*[a-f])(?=.*\d)[0-9a-f]{8,}")
+_ADDRESS = re.compile(r"([0-9a-f]{1,4}[-:.]+){3,}[0-9a-f]{1,4}|0x[0-9a-f]+|(?=.*\d)[0-9a-f]{8,}")
+_FEWEST_ROWS = 8
+"""In fewer, a pattern may well be chance."""
 _MOST_SUSPECTS = 8
 _MOST_UNNAMED_DEVICES = 64
 _MOST_NUMBERED_DEVICES = 8
@@ -86,33 +89,42 @@ def find_suspects(layout: Layout, taken: Collection[Column], options: TraceOptio
     return [column for _, column in sorted(suspects, key=lambda item: item[0])[:_MOST_SUSPECTS]]
 
 
+def without_headers(body: Body, column: Column, kept: Ints, options: TraceOptions) -> Ints:
+    """In file order, a repeated header would count as a sample. Under a title, it may be another device's."""
+    if not column.is_named:
+        return kept
+    is_header = body.cells[column.index].map(
+        lambda batch: np.fromiter(map(column.heading.__eq__, batch), bool)
+    )
+    for at in np.flatnonzero(is_header[1:]).tolist() if EVERY_ROW not in options.listed("where") else ():
+        if not is_reading(body.text(column, at)):
+            text = f"Another table starts at row {body.rows[at]}. Give each device a file of its own."
+            raise UnsettledError("where", text, [EVERY_ROW])
+    return kept[~is_header[kept]]
+
+
 def _is_identity(column: Column) -> bool:
     return _IDENTITY.fullmatch(column.words) is not None
 
 
 def _has_addresses(labels: Collection[str]) -> bool:
-    return all(_ADDRESS.fullmatch(label.lower()) for label in labels)
+    return all(_ADDRESS.fullmatch(label.lower()) for label in labels) and not all(map(str.isdigit, labels))
 
 
 def check_one_device(
     body: Body,
     suspects: Sequence[Column],
-    order: Ints,
+    kept: Ints,
     times_s: Floats | None,
     values: Floats,
     is_radio: bool,
 ) -> None:
-    """`order` has the positions of the rows of data by time, and `times_s` and `values` are in that order."""
+    """`kept` has the positions of the rows of data, to which `times_s` and `values` belong."""
     for column in suspects:
-        numbers: dict[str, int] = {}
-        codes = body.cells[column.index].map(
-            lambda batch, numbers=numbers: number_each(list(map(str.strip, batch)), numbers)  # type: ignore[misc]
-        )[order]
-        texts = list(numbers)
+        texts, codes = body.labels(column)
+        codes = codes[kept]
         present = np.flatnonzero(np.bincount(codes))
-        if len(present) > max(len(codes) * 2 / 3, 2) or (
-            is_radio and re.search(r"\bch(an\w*)?\b", column.words)
-        ):
+        if len(present) > len(codes) * 2 / 3 or (is_radio and re.search(r"\bch(an\w*)?\b", column.words)):
             continue
         present = present[
             [not is_no_reading(texts[code]) and texts[code] != column.heading for code in present]
@@ -131,10 +143,11 @@ def check_one_device(
 
 
 class _Rows:
-    """The evidence on one suspect column, from its labels in time order."""
+    """The evidence on one suspect column, from its labels in file order."""
 
     def __init__(self, codes: Ints, times_s: Floats | None, values: Floats) -> None:
         self.codes, self.times_s, self.values = codes, times_s, values
+        self.are_dates = times_s is not None and not (times_s % DAY_S).any()
         self.changes = np.diff(codes) != 0
         self.by_label = np.argsort(codes, kind="stable")
         self.same_label = np.diff(codes[self.by_label]) == 0
@@ -151,31 +164,47 @@ class _Rows:
         left = np.count_nonzero((np.diff(self.times_s[self.by_label]) == 0) & self.same_label)
         return bool(repeats >= max(2, len(self.codes) / 4) and left <= repeats / 10)
 
-    def explain_the_jumps(self) -> bool:
+    def lie_apart(self) -> bool:
+        """Whether each label has one block of rows, and the values of neighbouring blocks do not overlap."""
+        if self.changes.sum() >= len(np.unique(self.codes)):
+            return False
+        starts = np.append(0, np.flatnonzero(self.changes) + 1)
+        lows, highs = np.fmin.reduceat(self.values, starts), np.fmax.reduceat(self.values, starts)
+        return bool(((lows[1:] > highs[:-1]) | (highs[1:] < lows[:-1])).all())
+
+    def explain_the_jumps(self, factor: float = 2) -> bool:
         """Whether the labels are interleaved, and the values are far steadier under each than across them."""
         across = abs(np.diff(self.values))[self.changes]
         within = abs(np.diff(self.values[self.by_label]))[self.same_label]
         across, within = across[np.isfinite(across)], within[np.isfinite(within)]
         is_interleaved = self.changes.mean() > 0.25 and len(across) > 2 and len(within) > 1
-        return bool(is_interleaved and np.quantile(across, 0.75) > 2 * np.quantile(within, 0.75))
+        return bool(is_interleaved and np.quantile(across, 0.75) > factor * np.quantile(within, 0.75))
 
 
 def _are_devices(column: Column, labels: list[str], rows: _Rows) -> bool:
-    are_numbers = all(map(is_number, labels))
+    are_numbers, is_few = all(map(is_number, labels)), len(labels) <= _MOST_NUMBERED_DEVICES
     if _is_identity(column):
         # A bare `id` may count packets, and start again when its byte is full.
         return not (are_numbers and column.words == "id" and len(labels) > 32 and not rows.share_times())
-    if are_numbers:
-        is_few = len(labels) <= _MOST_NUMBERED_DEVICES
-        has_pattern = rows.share_times() or (is_few and (not column.is_named or rows.take_turns(len(labels))))
-        return has_pattern and rows.explain_the_jumps()
     # Names such as `Tag P:` or `node1`, unlike flags such as `A` and `?`.
-    look_like_names = _has_addresses(labels) or all(
-        re.search(
-            r":$|^(node|dev|sensor|tag|tx|panel)\w*[\W_]*\w+$" if column.is_named else r":$|\D\d+$|\w\w",
-            x,
-            re.I,
-        )
-        for x in labels
+    name = r":$|^(node|dev|sensor|tag|tx|panel)\w*[\W_]*\w+$" if column.is_named else r":$|\D\d+$|\w\w"
+    if not are_numbers and (_has_addresses(labels) or all(re.search(name, x, re.I) for x in labels)):
+        return True
+    # Under one date, numbers are likelier to count the day's periods.
+    if rows.share_times() and not (are_numbers and rows.are_dates):
+        return is_few or not are_numbers or rows.explain_the_jumps()
+    if are_numbers and not is_few:
+        return False
+    is_series = not are_numbers and len({re.sub(r"(\d+|\b[A-Z])$", "", label) for label in labels}) == 1
+    if is_series and len(rows.codes) >= _FEWEST_ROWS and rows.lie_apart():
+        return True
+    if rows.take_turns(len(labels)):
+        is_long = len(rows.codes) >= _FEWEST_ROWS
+        return (is_long and not are_numbers) or rows.explain_the_jumps(2 if is_long else 4)
+    # A state such as "charging" explains the jumps too, but one of its values goes with no reading.
+    is_state = any(np.mean(rows.values[rows.codes == code] == 0) > 0.5 for code in np.unique(rows.codes))
+    return (
+        len(rows.codes) >= _FEWEST_ROWS
+        and not is_state
+        and rows.explain_the_jumps(4 if column.is_named else 2)
     )
-    return look_like_names or rows.share_times() or rows.take_turns(len(labels)) or rows.explain_the_jumps()

@@ -14,7 +14,7 @@ from ehcore.traces.quantities import BRACKETS, QUANTITIES
 _RSSI = r"\b(rssi?\d*|rsrp)\b"
 # Names that give the unit by convention, when none is written.
 _IMPLIED_UNITS = {
-    r"\b(ghi|dni|dhi|poa|irradiance|dw solar|global horiz\w*|g [hi])\b": "W/m2",
+    r"\b(ghi|[db]ni|[db]hi|poa|irradiance|dw solar|global horiz\w*|g [hi])\b": "W/m2",
     r"\billuminance\b": "lx",
     r"\bppfd\b": "umol/m2/s",
     _RSSI: "dBm",
@@ -26,7 +26,9 @@ _SIDELINE = re.compile(
     r"\b(source|uncert\w*|flags?|qc|std\w*|clear( ?sky)?|clrsky|etrn?|extra\w*|infrared|toa|bat\w*|vbat\w*|"
     r"vcc|vdd|supply|tx ?power|transmit power|noise|snr)\b"
 )
-_SECOND_BEST = re.compile(r"\b(max\w*|peak|(?<!\d )min|minimum|net|reflected|up\w*|long ?wave|uv\w*)\b")
+_SECOND_BEST = re.compile(
+    r"\b(max\w*|peak|(?<!\d )min|minimum|net|reflected|up\w*|long ?wave|uv\w*|(ac)?[ck]umul\w*|cum)\b"
+)
 _ROW_COUNT = re.compile(r"unnamed \d+|index|record( rn)?|sample|no|n|id|seq")
 _RSSI_RANGE_DBM = (-130, -10)
 SOLAR_UNITS = (*QUANTITIES["irradiance"].units, *QUANTITIES["irradiation"].units)
@@ -67,11 +69,20 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
     best = [column for column in numeric if ranks[column] == max(ranks.values())]
     best = [column for column in best if units[column] == options.unit is not None] or best
     best = [column for column in best if _has_its_options(units[column], options)] or best
+    # "GHI uncorrected" yields to "GHI".
+    best = [column for column in best if BRACKETS.sub("", column.heading).strip().lower() == "ghi"] or best
     if len(set(best[0].cells if best else ())) > 2 and all(item.cells == best[0].cells for item in best):
         best = best[:1]
+    parts = [
+        item for item in numeric if _PART_OF_SUNLIGHT.search(item.words) and not _SIDELINE.search(item.words)
+    ]
+    if len(best) == 1 and best[0] in parts and not _GLOBAL.search(best[0].words):
+        best = parts
     if len(best) != 1:
-        text = "Which column holds the measurement?"
-        if sum(bool(_PART_OF_SUNLIGHT.search(column.words)) for column in best) > 1:
+        text = (
+            "Which column holds the measurement?" if best else "No column but the time holds plain numbers."
+        )
+        if len(set(best) & set(parts)) > 1:
             text += " Direct and diffuse light on the same plane add up: name both."
         raise UnsettledError("column", text, names(best or columns))
     chosen, stated = best[0], best[0].unit
@@ -103,9 +114,9 @@ def _rank(column: Column, unit: str | None, options: TraceOptions) -> float:
         return -1
     if _SIDELINE.search(column.words) or (is_signal and options.kind == "harvest"):
         return 0
-    rank = 0.5 if quantities[0] == "photon_flux" else 1
+    rank = 0.5 if quantities[0].startswith("photon") else 1
     if _GLOBAL.search(column.words):
-        rank = 2 if quantities[0] in ("illuminance", "photon_flux") else 3
+        rank = 2 if quantities[0].startswith(("illuminance", "photon")) else 3
     return rank - 0.25 * bool(_SECOND_BEST.search(column.words))
 
 

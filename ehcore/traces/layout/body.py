@@ -73,6 +73,14 @@ class Body:
     def text(self, column: Column, position: int) -> str:
         return self.cells[column.index][position]
 
+    def labels(self, column: Column) -> tuple[list[str], Ints]:
+        """The distinct texts, however they are spaced, and each row's place among them."""
+        written: dict[str, int] = {}
+        tidy: dict[str, int] = {}
+        places = self.cells[column.index].map(lambda batch: number_each(batch, written))
+        places = number_each([" ".join(text.split()) for text in written], tidy)[places]
+        return list(tidy), places
+
     def numbers(self, column: Column) -> Floats:
         """NaN where a cell holds none."""
         numbers = self.cells[column.index].map(lambda batch: self._parsed(batch, column))
@@ -125,7 +133,7 @@ def _size_in(suffix: str, usual: str) -> float:
 
 def has_text(cell: str, wanted: str) -> bool:
     """`2.0` is `2`, since a spreadsheet may have saved it so."""
-    return (cell := cell.strip()) == wanted or cell == f"{wanted}.0"
+    return cell.split() in (wanted.split(), f"{wanted}.0".split())
 
 
 def read_body(

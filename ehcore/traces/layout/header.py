@@ -110,7 +110,8 @@ def _tidied(cells: Sequence[str], separator: str, data: Sequence[str], has_row_n
     if separator == " " and not any(" " in text for text in texts):
         line = " ".join(texts).strip()[:10_000]
         texts = line.split() if line[:1] in "([" else re.split(r" (?![(\[])(?![^(\[]{0,99}[)\]])", line)
-        if len(texts) + 1 == len(data) and len(data) > 2 and ":" in data[1] and not has_row_names:
+        named = data[has_row_names:]
+        if len(texts) + 1 == len(named) > 2 and ":" in named[1]:
             texts.insert(0, "Date")
     return texts[: filled_width(texts)]
 

@@ -157,12 +157,13 @@ def _find_data(rows: Sequence[Row], may_start_with_codes: bool) -> list[Row]:
     start = (leads if any(leads) else fits).index(True)
     # Rows that begin as the data do are data too, with failed readings.
     form, width = _form(rows[start][1], min(places)), len(rows[start][1])
-    for at in reversed(range(start)):
-        cells = rows[at][1]
-        if _form(cells, min(places)) != form or not (fits[at] or len(cells) == width):
-            break
-        start, fits[at] = at, True
-    data = [row for row, fit in zip(rows[start:], fits[start:], strict=True) if fit]
+    alike = [
+        _form(cells, min(places)) == form and (fit or len(cells) == width)
+        for (_, cells), fit in zip(rows, fits, strict=True)
+    ]
+    while start and alike[start - 1]:
+        start -= 1
+    data = [rows[at] for at in range(start, len(rows)) if fits[at] or alike[at]]
     return data[1:] if may_start_with_codes and _starts_with_codes([cells for _, cells in data]) else data
 
 

@@ -98,9 +98,10 @@ def _role(column: Column) -> str | None:
         return "month" if part == "month" else "date"
     if may_be_date and column.heading and all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", x) for x in sample):
         return "date"
-    if (may_be_date and all(map(COMPACT.fullmatch, sample))) or 2 * sum(map(is_date_or_clock, sample)) > len(
-        sample
-    ):
+    is_compact = all(map(COMPACT.fullmatch, sample)) and (
+        may_be_date or (len(set(sample)) > 2 and not column.unit)
+    )
+    if is_compact or 2 * sum(map(is_date_or_clock, sample)) > len(sample):
         return _role_of_text(sample)
     if may_be_date and all(
         re.fullmatch(r"[A-Za-z]{3}[- ]\d\d?|\d\d?[- ][A-Za-z]{3}", cell) for cell in sample
@@ -161,7 +162,8 @@ def _sufficient(roles: Roles, are_given: bool) -> tuple[Roles, Roles]:
     # Beside one date per row, hours of sunshine or the time of the peak are no part of the time.
     if days and clock and not are_given and not _same_day(days).any():
         heading = " ".join(words(BRACKETS.sub("", roles[clock[0]].heading)))
-        clock = clock if _PLAIN_TIME.fullmatch(heading) or clock[0] in _PARTS else []
+        wanders = clock == ["hour"] and len(set(roles["hour"].sample)) > 3
+        clock = clock if (_PLAIN_TIME.fullmatch(heading) or clock[0] in _PARTS) and not wanders else []
     return days | end, {role: roles[role] for role in clock}
 
 

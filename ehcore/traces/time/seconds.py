@@ -175,11 +175,11 @@ def _lengths(
     if column is None:
         return None
     if "/P" in column.sample[0]:
-        known: dict[str, int] = {}
-        numbers = body.cells[column.index].map(
-            lambda x: number_each([y.rpartition("/")[2] for y in x], known)
+        durations: dict[str, int] = {}
+        places = body.cells[column.index].map(
+            lambda x: number_each([y.rpartition("/")[2] for y in x], durations)
         )
-        return np.array([duration_s(text) for text in known])[numbers]
+        return np.array([duration_s(text) for text in durations])[places]
     ends = _stamps(body, column, 2)
     lengths_s = np.nan_to_num(ends.clock_s) - np.nan_to_num(ends.zone_s) - clock_s
     if days is None or not any(ends.dates) or not re.search(r"\d", ends.dates[0]):

@@ -74,7 +74,9 @@ def find_timeline(
             "readings with the same time are averaged, and energies added."
         )
     stated_s = None if times.lengths_s is None else times.lengths_s[order][is_new]
-    if stated_s is not None and (stated_s > 0).all() and not max_step_s:
+    # An end that lies beyond the next rows is that of the whole query or session.
+    is_own = stated_s is not None and 2 * (stated_s[:-1] > 1.5 * np.diff(starts_s)).sum() < len(stated_s)
+    if stated_s is not None and is_own and (stated_s > 0).all() and not max_step_s:
         findings.assume("Each sample lasts for the interval that the file gives it.")
         return _with_lengths(order, moments, starts_s, _without_closing_tick(starts_s, stated_s), start)
     if start and not max_step_s and (months := _calendar_months(starts_s, start)):
@@ -172,7 +174,9 @@ def _time_order(times_s: Floats, rows: Ints, times: Times, findings: Findings) -
         repeats = np.count_nonzero(ordered_s == 0) >= max(2, count / 4)
         is_dated = times.origin is not None and times.origin.known != "time of day"
         wanders = len(back) >= max(2, count / 4) and not is_dated and not is_even(ordered_s)
-        if interleaves or repeats or wanders:
+        # A counter that started again would be sorted in front, with a gap that the file does not have.
+        wraps = not is_dated and len(back) < count / 5 and ordered_s.max() > 2 * steps_s.max()
+        if interleaves or repeats or wraps or wanders:
             raise UnsettledError(
                 "step_s",
                 f"Time goes back at row {rows[back[0] + 1]}, as after a restart, with several series in one "
@@ -198,8 +202,8 @@ def _hidden_step(
         raise UnsettledError(
             "step_s",
             f"{text} Name the columns of the date and the time of day as time_column, or say how many "
-            "seconds apart the rows are.",
-            others=("time_column",),
+            "seconds apart the rows are. For several devices, choose one with where.",
+            others=("time_column", "where"),
         )
     if count < 5 or np.ptp(steps_s) <= 1e-6 * steps_s.max():
         return None

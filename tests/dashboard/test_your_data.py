@@ -1,0 +1,73 @@
+"""The page for one's own files, without a browser. Expected energies are read off each test's file."""
+
+import sys
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import ehcore
+
+SCRIPT = """
+import streamlit as st
+from unittest import mock
+from dashboard.controls.state import current
+from dashboard.views import traces
+st.session_state["home_page"] = None
+current()
+with mock.patch.object(st, "switch_page"):
+    traces.show()
+"""
+
+
+@pytest.fixture
+def page(monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit replaces it.
+    return AppTest.from_string(SCRIPT, default_timeout=120).run()
+
+
+def upload(page, *texts):
+    page.file_uploader[0].set_value([("file.csv", text.encode(), "text/csv") for text in texts]).run()
+
+
+def control(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def scheduled(page):
+    control(page.button, "Schedule this scenario").click().run()
+    assert not page.exception
+    return page.session_state["state"].file
+
+
+def test_the_example_takes_one_click_and_says_that_it_is_synthetic(page):
+    control(page.button, "Try a synthetic example").click().run()
+    assert any("not measured" in text.value for text in page.markdown)
+    file = scheduled(page)
+    assert "synthetic" in file.name
+    assert file.scenario.harvest_mj[0, 12] == pytest.approx(900 * 4e-4 * 0.15 * 3600e3)  # noon's 900 W/m²
+
+
+def test_a_scenario_file_is_taken_as_it_is(page):
+    path = Path(__file__).parents[1] / "data" / "battery-2x7.csv"
+    upload(page, path.read_text())
+    assert scheduled(page).scenario == ehcore.read_scenario(path, on_notice=lambda _: None)
+
+
+def test_questions_are_answered_in_place_and_the_sidebar_still_applies(page):
+    page.session_state["state"].values |= {"weight": (1.0, 3.0), "circuit_mw": 0.5}
+    rows = [f"{at},A,{total}\n{at},B,1" for at, total in enumerate((900, 901, 903, 907))]
+    upload(page, "\n".join(["t (s),node,E (mJ)", *rows]))
+    control(page.multiselect, "Only rows where").select("node=A").run()
+    assert "running total" in page.warning[0].value
+    control(page.selectbox, "Running total").select("true").run()
+    control(page.number_input, "Transmitters K").set_value(3).run()
+    scenario = scheduled(page).scenario
+    assert scenario.harvest_mj.tolist() == [[1, 2, 4]] * 3
+    assert (scenario.weight.tolist(), scenario.circuit_mw.tolist()) == ([1, 3, 1], [0.5] * 3)
+
+
+def test_traces_that_start_apart_can_be_aligned(page):
+    upload(page, "time,mJ\n09:00,3\n10:00,1\n11:00,2\n", "time,mJ\n10:00,7\n11:00,5\n")
+    control(page.toggle, "Align by clock").set_value(True).run()
+    assert scheduled(page).scenario.harvest_mj.tolist() == [[1, 2], [7, 5]]
