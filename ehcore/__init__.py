@@ -8,28 +8,30 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ehcore.errors import (
-        EhcoreError,
-        InfeasibleError,
-        InputError,
-        InputNotice,
-        SolverError,
-        UnsupportedError,
-    )
-    from ehcore.experiments.sweeps.result import SweepResult
-    from ehcore.experiments.sweeps.running import sweep
-    from ehcore.io.scenario_csv import read_scenario, write_scenario
-    from ehcore.methods.evaluating import evaluate
-    from ehcore.methods.simulating import simulate
-    from ehcore.methods.solving import solve
-    from ehcore.model.result import Result
-    from ehcore.model.scenario import Scenario
-    from ehcore.model.settings import Settings, generate_scenario
-    from ehcore.plots.notebook import plot_batteries, plot_rates, plot_slots
-    from ehcore.policies.episode import Observation
-    from ehcore.traces.building import scenario_from_traces
-    from ehcore.traces.reading import read_trace
-    from ehcore.traces.trace import Trace
+    from ehcore.errors import EhcoreError as EhcoreError
+    from ehcore.errors import InfeasibleError as InfeasibleError
+    from ehcore.errors import InputError as InputError
+    from ehcore.errors import InputNotice as InputNotice
+    from ehcore.errors import SolverError as SolverError
+    from ehcore.errors import UnsupportedError as UnsupportedError
+    from ehcore.experiments.sweeps.result import SweepResult as SweepResult
+    from ehcore.experiments.sweeps.running import sweep as sweep
+    from ehcore.io.scenario_csv import read_scenario as read_scenario
+    from ehcore.io.scenario_csv import write_scenario as write_scenario
+    from ehcore.methods.evaluating import evaluate as evaluate
+    from ehcore.methods.simulating import simulate as simulate
+    from ehcore.methods.solving import solve as solve
+    from ehcore.model.result import Result as Result
+    from ehcore.model.scenario import Scenario as Scenario
+    from ehcore.model.settings import Settings as Settings
+    from ehcore.model.settings import generate_scenario as generate_scenario
+    from ehcore.plots.notebook import plot_batteries as plot_batteries
+    from ehcore.plots.notebook import plot_rates as plot_rates
+    from ehcore.plots.notebook import plot_slots as plot_slots
+    from ehcore.policies.episode import Observation as Observation
+    from ehcore.traces.building import scenario_from_traces as scenario_from_traces
+    from ehcore.traces.reading import read_trace as read_trace
+    from ehcore.traces.trace import Trace as Trace
 
 _HOMES = {
     "EhcoreError": "errors",
@@ -57,33 +59,7 @@ _HOMES = {
     "sweep": "experiments.sweeps.running",
     "write_scenario": "io.scenario_csv",
 }
-
-__all__ = [
-    "EhcoreError",
-    "InfeasibleError",
-    "InputError",
-    "InputNotice",
-    "Observation",
-    "Result",
-    "Scenario",
-    "Settings",
-    "SolverError",
-    "SweepResult",
-    "Trace",
-    "UnsupportedError",
-    "evaluate",
-    "generate_scenario",
-    "plot_batteries",
-    "plot_rates",
-    "plot_slots",
-    "read_scenario",
-    "read_trace",
-    "scenario_from_traces",
-    "simulate",
-    "solve",
-    "sweep",
-    "write_scenario",
-]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:

@@ -42,11 +42,29 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     cancel: Cancel | None = None,
 ) -> Result:
-    """Schedule a scenario for the best sum-rate (`"sum"`) or the best minimum rate (`"min"`).
+    """Choose who transmits in each slot, and at what power.
 
-    The solve ends when the relative `gap` is proven, after `time_limit` seconds (None for no limit),
-    when `cancel` is set, or on Ctrl-C, and returns its best schedule with a true bound. `progress` is
-    called in the caller's thread a few times a second, and once at the end.
+    The problem is that of Pathak, Kalamkar and Banerjee, "Optimal User Scheduling in Energy Harvesting
+    Wireless Networks", arXiv:1804.09040, with the options of docs/model.md.
+
+    Args:
+        scenario: What to schedule.
+        objective: "sum" for the best Σ weight·rate, or "min" for the best least rate / weight.
+        method: "auto", "gbd", "gbd-paper" or "minlp", which prove a bound, or a baseline such as "online".
+        time_limit: In seconds, or None. Compiling does not count.
+        gap: The relative gap at which a schedule counts as optimal.
+        progress: Called in the caller's thread a few times a second, and at the end, with an object that has
+            `seconds`, `value`, `bound` and `gap`.
+        cancel: Like a `threading.Event`. Setting it, or Ctrl-C, ends the solve.
+
+    Returns:
+        A `Result` with the best schedule found and, from an exact method, a true bound, however it ended.
+
+    Raises:
+        InputError: An argument is wrong.
+        UnsupportedError: The method cannot honour one of the scenario's options, or its size.
+        InfeasibleError: No schedule meets the waste cap.
+        SolverError: The method failed, or stopped before it had a feasible schedule.
     """
     return solve_with(find_method(method), scenario, objective, time_limit, gap, progress, cancel)
 

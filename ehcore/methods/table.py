@@ -47,7 +47,8 @@ class Method:
     def check(self, scenario: Scenario) -> None:
         """Raise UnsupportedError unless this method honours everything in the scenario."""
         if refused := listed(self.refused(scenario), "or"):
-            raise UnsupportedError(f"The method {self.name} cannot honour {refused}. The method auto can.")
+            advice = "" if METHODS["auto"].refused(scenario) else " The method auto can."
+            raise UnsupportedError(f"The method {self.name} cannot honour {refused}.{advice}")
         if self.most_cells is not None and scenario.transmitters * scenario.slots > self.most_cells:
             raise UnsupportedError(
                 f"The method {self.name} cannot cope with {scenario.transmitters} × {scenario.slots:,}: "
@@ -59,18 +60,18 @@ class Method:
 _BASIC = ("allow_idle", "pilot_mw")
 _BATTERY = (*_BASIC, "battery_mj")
 _RADIO = (*_BATTERY, "peak_power_mw", "circuit_mw", "weight", "harvest_while_transmitting")
-_WASTE_CAP = (*_RADIO, "max_waste_mj")
+_EXACT = (*_RADIO, "max_waste_mj")
 
 # fmt: off
 METHODS = {method.name: method for method in (
     Method("auto", "Auto", "exact", "the fastest way to a proven optimum, else the smallest certified gap",
-           "ehcore.solvers.driver:solve_auto", _WASTE_CAP),
+           "ehcore.solvers.driver:solve_auto", _EXACT),
     Method("gbd", "Benders", "exact", "generalized Benders decomposition with tight cuts and a warm start",
-           "ehcore.solvers.benders.gbd:solve_gbd", _WASTE_CAP, most_cells=20_000),
+           "ehcore.solvers.benders.gbd:solve_gbd", _EXACT, most_cells=20_000),
     Method("gbd-paper", "Algorithm 1", "exact", "the paper's Algorithm 1 as printed; for a handful of slots",
            "ehcore.solvers.benders.gbd:solve_gbd_paper", _BASIC, most_cells=4_000),
     Method("minlp", "MINLP", "exact", "the whole problem handed straight to SCIP, as a cross-check",
-           "ehcore.solvers.minlp:solve_minlp", _WASTE_CAP, most_cells=4_000),
+           "ehcore.solvers.minlp:solve_minlp", _EXACT, most_cells=4_000),
     Method("rounding", "Rounding", "heuristic", "the paper's Algorithm 2: relax, then round",
            "ehcore.policies.rounding:solve_rounding", _BASIC, "cyan", most_cells=4_000),
     Method("kang", "Kang", "myopic", "myopic: each harvests until its turn, within every slot",

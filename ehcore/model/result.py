@@ -85,6 +85,7 @@ class Result:
         seconds: How long the solve took.
         iterations: The rounds of Benders decomposition, if that was used.
         notes: Sentences that a user should see.
+        scenario: What was scheduled. Only a Result that a program built for itself has none.
     """
 
     objective: Objective
@@ -104,7 +105,6 @@ class Result:
     notes: tuple[str, ...] = ()
     proof: str | None = None
     scenario: Scenario | None = None
-    """What was scheduled. Only a Result that a program built for itself has none."""
 
     @property
     def charge_mj(self) -> Floats:
@@ -113,22 +113,27 @@ class Result:
 
     @property
     def is_weighted(self) -> bool:
+        """Whether `value` and `bound` are weighted."""
         return self.scenario is not None and self.scenario.is_weighted
 
     @property
     def gap(self) -> float | None:
+        """(bound − value) / bound; None for a heuristic."""
         return None if self.bound is None else relative_gap(self.value, self.bound)
 
     @property
     def fairness(self) -> float:
+        """The paper's F: the worst rate over the best."""
         return fairness_index(self.rates)
 
     @property
     def jain(self) -> float:
+        """Jain's index of the rates, from 1/K to 1."""
         return jain_index(self.rates)
 
     @property
     def waste_mj(self) -> float:
+        """All overflow and missed energy, in mJ."""
         return float(self.overflow_mj.sum() + self.missed_mj.sum())
 
     @property

@@ -46,6 +46,10 @@ class Scenario:
 
     Raises:
         InputError: A value is out of range or has the wrong shape. The message names the transmitter.
+
+    References:
+        Pathak, Kalamkar and Banerjee, "Optimal User Scheduling in Energy Harvesting Wireless Networks",
+        arXiv:1804.09040.
     """
 
     fading_gain: Floats

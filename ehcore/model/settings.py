@@ -19,8 +19,8 @@ FARTHEST_DEFAULT_M = 10.0
 class Settings:
     """Everything that a random scenario depends on. The defaults are the paper's (section VIII).
 
-    The fields that `Scenario` has too mean the same, in the same units. Those that vary by transmitter take
-    one value for all, or K values.
+    Every setting of a `Scenario` is a field here too, with the same meaning and unit: see its arguments.
+    Those that vary by transmitter take one value for all, or K values.
 
     Args:
         transmitters: K, from 1 to 64.
