@@ -10,7 +10,7 @@ import streamlit as st
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import OBJECTIVE_TITLES, is_optimum, objective_name
+from ehcore.model.wording import best_title, is_optimum, objective_name
 from ehcore.plots.html import CHART_CONFIG
 from ehcore.plots.network import network_svg
 
@@ -89,4 +89,5 @@ def goal_title(result: Result) -> str:
 
 
 def choose_objective(key: str) -> Objective:
-    return "sum" if choose("Objective", OBJECTIVES, key, OBJECTIVE_TITLES.__getitem__) == "sum" else "min"
+    titles: dict[str, str] = {objective: best_title(objective) for objective in OBJECTIVES}
+    return "sum" if choose("Objective", titles, key, titles.__getitem__) == "sum" else "min"

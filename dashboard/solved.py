@@ -12,7 +12,7 @@ from ehcore.experiments.comparison import Comparison
 from ehcore.methods.first_start import is_small
 from ehcore.methods.warm_up import is_first_start
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import OBJECTIVE_TITLES
+from ehcore.model.wording import objective_name
 
 _MOST_QUICK_CELLS = 5_000
 
@@ -48,7 +48,8 @@ def refined(state: State, comparison: Comparison, *, may_start: bool = True) -> 
         if first.status == "optimal" or not (may_start or viewer().has_finished(call)):
             continue
         job = request(LONG, call)
-        if result := outcome_of(job, f"Refining the {OBJECTIVE_TITLES[objective].lower()}", time_limit_s):
+        doing = f"Refining the best {objective_name(objective, first.is_weighted)}"
+        if result := outcome_of(job, doing, time_limit_s):
             comparison = comparison.refined(result)
         if not result or job.was_stopped:
             break

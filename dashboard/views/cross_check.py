@@ -11,7 +11,7 @@ from dashboard.work import calls
 from dashboard.work.jobs import LONG, digest
 from ehcore.experiments.comparison import Comparison, agreement
 from ehcore.model.result import OBJECTIVES, Objective, Result
-from ehcore.model.wording import OBJECTIVE_TITLES, number, verdict
+from ehcore.model.wording import best_title, number, verdict
 
 _ABOUT = (
     "SCIP, a general solver, takes the whole problem as one mixed-integer nonlinear program (MINLP). It gets "
@@ -56,7 +56,7 @@ def show(state: State, comparison: Comparison) -> list[Objective]:
     with st.container(border=True, gap="xsmall", key="cross-check"):
         for objective in objectives:
             job = request(LONG, _call(state, comparison, objective))
-            title = OBJECTIVE_TITLES[objective]
+            title = best_title(objective, comparison.scenario.is_weighted)
             check = outcome_of(job, f"Cross-checking the {title.lower()}", state.values["time_limit_s"])
             if check:
                 pair = [comparison.optima[objective], check]
@@ -95,7 +95,7 @@ def _show_verdict(title: str, pair: list[Result]) -> None:
 
 def _row(title: str, result: Result) -> dict[str, str]:
     return {
-        "Goal": title + ", weighted" * result.is_weighted,
+        "Goal": title,
         "Method": result.method,
         "Value (bit/Hz)": number(result.value, 7),
         "Bound (bit/Hz)": number(result.bound or 0.0, 7),

@@ -21,7 +21,7 @@ _AGREEMENT_TOLERANCE = 2e-6
 _FAMILIES = {
     "myopic": "{}: myopic, splitting each slot between all radios and saving nothing for later.",
     "causal": "{}: the optimum's rules, without knowing the future.",
-    "heuristic": "{}: a quick approximation, which knows the future too.",
+    "heuristic": "{}: a quick approximation, with no proof.",
 }
 
 

@@ -7,7 +7,6 @@ from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
 
 OPTIMUM_GAP = 1e-5
-OBJECTIVE_TITLES = {"sum": "Best sum-rate", "min": "Best minimum rate"}
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -142,8 +142,9 @@ class Episode:
             for what, slots in self._adjusted_slots.items()
         )
         schedule = Schedule(self._airtime, self._power_mw, notes=notes)
-        if self._waste_mj is not None and (violation := first_violation(self.scenario, schedule)):
-            raise InfeasibleError(f"The policy {name} broke the waste cap. {violation}")
+        if violation := first_violation(self.scenario, schedule):
+            rule = "a rule" if self._waste_mj is None else "the waste cap"
+            raise InfeasibleError(f"The policy {name} broke {rule}. {violation}")
         result = score(self.scenario, schedule, self.objective, name)
         vars(result)["seconds"] = time.perf_counter() - self._started
         return result

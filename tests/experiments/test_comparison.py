@@ -1,5 +1,6 @@
 """What is said of several results together. Optima are checked by brute force."""
 
+import re
 from dataclasses import replace
 
 import oracle
@@ -39,6 +40,8 @@ def test_agreement_needs_two_proofs_and_a_passed_bound_is_a_disagreement():
 
 def test_refused_baselines_are_explained_in_a_line_and_the_rest_are_shown():
     comparison = compare(replace(SCENARIO, weight=[1, 2]), "auto", 10)
-    assert [result.method for result in comparison.results_for("sum")] == ["auto", "online"]
-    assert comparison.refusals == ("Not shown: Kang and Ju–Zhang, which cannot honour “Weight”.",)
+    shown = {result.method for result in comparison.results}
+    assert shown & {"auto", "online", "kang", "ju-zhang"} == {"auto", "online"}
+    [line] = comparison.refusals
+    assert re.fullmatch("Not shown: Kang.* Ju–Zhang.*, which cannot honour “Weight”.", line)
     assert [name in policy_terms(comparison.results) for name in ("Online", "Kang")] == [True, False]

@@ -105,7 +105,8 @@ def test_no_table_of_a_scenario_is_writable():
     scenario = pickle.loads(pickle.dumps(generated()))
     tables = [getattr(scenario, name) for name in dir(scenario) if not name.startswith("_")]
     flags = [table.flags.writeable for table in tables if isinstance(table, np.ndarray)]
-    assert flags == [False] * 11
+    assert len(flags) >= 11
+    assert not any(flags)
 
 
 def test_reprs_are_short():

@@ -8,6 +8,7 @@ import pytest
 from scenarios import generated
 
 import ehcore
+from dashboard.views.game import _box_names
 from ehcore.teaching.excerpts import excerpt
 from ehcore.teaching.game import best_move, excess_waste_mj, play
 from ehcore.teaching.walkthrough import PAPER, TIGHT, walk_through
@@ -40,6 +41,11 @@ def test_the_score_and_the_best_single_change(scenario, objective):
         nearby = [each for other, each in merits.items() if np.not_equal(other, owners).sum() <= 1]
         assert merit(move.result if move else mine) == max(nearby) if nearby else move is None
     assert best_move(scenario, ehcore.solve(scenario, objective).owners, objective) is None
+
+
+def test_a_box_name_can_be_set_in_bold_and_told_apart():
+    assert _box_names(["Kitchen window", "Roof"]) == ["Kitchen", "Roof"]
+    assert _box_names(["Kitchen window", "Kitchen door"]) == ["1 Kitche", "2 Kitche"]
 
 
 def test_an_excerpt_starts_with_the_same_charges():
