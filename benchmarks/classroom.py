@@ -14,7 +14,7 @@ from ehcore.methods.warm_up import load_kernels
 
 VIEWERS = 30
 _RANGES = {"Path-loss exponent α": (2, 4), "Slot length τ (s)": (0.5, 3), "Channel error ε": (0, 0.5)}
-_VIEWS = ("Who transmits", "Baselines", "Batteries", "Rates and fairness")
+_VIEWS = ("Who transmits", "Why this slot?", "Baselines", "Batteries", "Rates and fairness")
 _MANY_SLOTS = (16, 24, 32, 48, 64, 100, 150, 200)
 _LARGE_SHARE = 0.1
 
@@ -78,7 +78,9 @@ class Student:
         viewer, chance = self.viewer, self.chance
         action = chance.choices(["setting", "K", "M", "draw", "view", "reload"], [8, 3, 3, 2, 3, 1])[0]
         is_large, started = chance.random() < _LARGE_SHARE, time.perf_counter()
-        if action == "setting":
+        if action == "reload" or viewer.errors:
+            await self.open_page()
+        elif action == "setting":
             label = chance.choice(list(_RANGES))
             await viewer.slide(label, chance.uniform(*_RANGES[label]))
         elif action == "K":
@@ -87,10 +89,8 @@ class Student:
             await viewer.choose("Slots M", chance.choice(_MANY_SLOTS if is_large else range(1, 13)))
         elif action == "draw":
             await viewer.click("New random draw")
-        elif action == "view":
-            await viewer.choose("View", chance.choice(_VIEWS))
         else:
-            await self.open_page()
+            await viewer.choose("View", chance.choice(_VIEWS))
         return time.perf_counter() - started
 
 
@@ -117,7 +117,6 @@ async def whole_class(server: Server, minutes: int, every_s: float, seed: int) -
     for student in students:
         await student.open_page()
     heavy = await SocketViewer.join(server.url, f"K=16&M=200&time-limit=120&seed={seed}")
-    await asyncio.sleep(1)  # For the rest of its page to arrive.
     await heavy.click("SCIP cross-check")
     end = time.perf_counter() + 60 * minutes
     await asyncio.gather(watch_memory(), *map(follow, students))

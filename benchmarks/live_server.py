@@ -26,14 +26,14 @@ class Server(NamedTuple):
 
     @property
     def memory_mb(self) -> tuple[float, float]:
-        """Of the server, and of its workers. Shared libraries count once in all where the system can tell."""
+        """Of the server, and of its workers. Libraries' pages, which the system may drop, are left out."""
         return _memory_mb(self.process), sum(map(_memory_mb, self.process.children(recursive=True)))
 
 
 def _memory_mb(process: psutil.Process) -> float:
     with suppress(psutil.Error):
-        memory = process.memory_full_info()
-        return getattr(memory, "pss", memory.rss) / 1e6
+        memory = process.memory_info()
+        return (memory.rss - getattr(memory, "shared", 0)) / 1e6
     return 0.0
 
 

@@ -46,8 +46,8 @@ class SocketViewer:
         return await self._interact(WidgetState(id=self._widget_ids[label], trigger_value=True))
 
     async def leave(self) -> None:
-        self._stop_polling()
         await self._socket.close()
+        await self._listener
 
     async def _interact(self, *changes: WidgetState) -> float:
         started = time.perf_counter()

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit import config
+from streamlit.delta_generator import DeltaGenerator
 
 from ehcore.model.parameters import PARAMETERS
 from ehcore.model.result import OBJECTIVES, Objective, Result
@@ -27,6 +29,17 @@ IMAGE_FORMATS = ("svg", "png")
 def plain(text: str) -> str:
     """Markdown that shows as the text itself. A space at either end would undo any emphasis around it."""
     return _PUNCTUATION.sub(r"\\\1", _SHORTHAND.sub("\\1\u2060", " ".join(text.splitlines()).strip()))
+
+
+def fold(label: str) -> DeltaGenerator | None:
+    """An expander, or None while it is closed: a browser lays out even hidden controls on every run."""
+    expander = st.expander(label, key=f"fold-{label}", on_change="rerun")
+    return expander if expander.open or is_without_browser() else None
+
+
+def is_without_browser() -> bool:
+    """Under Streamlit's AppTest, which can neither poll nor unfold."""
+    return bool(config.get_option("global.appTest"))
 
 
 def show_error(message: str) -> None:

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit import config, runtime
+from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dashboard.display import show_error, show_setting_error
+from dashboard.display import is_without_browser, show_error, show_setting_error
 from dashboard.work.jobs import QUICK, Job, Viewer
 from dashboard.work.pool import WorkerPool
 from ehcore.errors import InfeasibleError, InputError
@@ -46,7 +46,7 @@ def outcome(
 
 def request(pool: WorkerPool, call: Callable[[], Any]) -> Job:
     job = viewer().request(pool, call)
-    if config.get_option("global.appTest"):  # Without a browser, nothing would poll.
+    if is_without_browser():
         wait([job])
     elif pool is QUICK:
         wait([job], _PATIENCE_S)

@@ -10,7 +10,7 @@ import streamlit as st
 from dashboard.controls.ranges import DEFAULTS, LIMITS, SLIDER_STEPS, SLIDER_STOPS, SOLVERS
 from dashboard.controls.state import FILE_SETTINGS, OpenFile, State, in_force
 from dashboard.controls.widgets import bound_to, field, number_box, slider
-from dashboard.display import IMAGE_FORMATS, plain
+from dashboard.display import IMAGE_FORMATS, fold, plain
 from ehcore.methods.table import METHODS
 from ehcore.model.parameters import OPTIONS, PARAMETERS
 from ehcore.model.scenario import default_labels, is_in_use
@@ -87,10 +87,11 @@ def _random_controls(state: State, unused: Collection[str]) -> None:
             state.change("distance_m", (*distances_m[:index], distance_m, *distances_m[index + 1 :]))
 
     is_few = values["transmitters"] <= _MOST_DISTANCES_UNFOLDED
-    with st.container() if is_few else st.expander("Distances"):
-        for index, distance_m in enumerate(values["distance_m"]):
-            label = f"Distance of Tx{index + 1} (m)"
-            slider("distance_m", f"distance-{index}", distance_m, partial(set_distance, index), label)
+    if place := st.container() if is_few else fold("Distances"):
+        with place:
+            for index, distance_m in enumerate(values["distance_m"]):
+                label = f"Distance of Tx{index + 1} (m)"
+                slider("distance_m", f"distance-{index}", distance_m, partial(set_distance, index), label)
     typed = [name for name in PARAMETERS if name in values and name not in SLIDER_STEPS]
     typed += [name for name in SLIDER_STOPS if name not in unused]
     _folded_controls(state, values, typed, default_labels(values["transmitters"]))
@@ -100,10 +101,12 @@ def _folded_controls(
     state: State, values: dict[str, Any], names: Sequence[str], labels: Sequence[str], prefix: str = ""
 ) -> None:
     """The options have a fold of their own, and a line below it says which are on."""
-    folds = st.expander("More settings"), st.expander("Battery, radio and weights")
+    folds = fold("More settings"), fold("Battery, radio and weights")
     values = in_force(values)
     for name in names:
-        with folds[name in OPTIONS]:
+        if not (place := folds[name in OPTIONS]):
+            continue
+        with place:
             if name == "allow_idle" and is_in_use("circuit_mw", values["circuit_mw"]):
                 st.caption("Circuit power is above 0, so slots may stay empty.")
             elif name in SLIDER_STOPS:

@@ -17,7 +17,8 @@ from ehcore.errors import EhcoreError, SolverError
 from ehcore.experiments.sweeps.pools import core_count
 from ehcore.methods.warm_up import compile_in_background, is_first_start
 
-_CACHE_BYTES = 64_000_000
+# Room for a thousand classroom scenarios. More would only fill up with sizes that nobody asks for twice.
+_CACHE_BYTES = 16_000_000
 
 QUICK = WorkerPool(min(core_count(), 4), calls.prepare_without_waiting, in_background=False)
 """Work of a second or so, that a viewer is waiting for. Nothing long may queue here."""

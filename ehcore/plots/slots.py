@@ -33,6 +33,8 @@ _MOST_COLUMNS_WITH_NUMBERS = 12
 _MOST_SHARING_ROWS = 4
 # One deep fade would otherwise make all other channels look alike.
 _PALEST_PERCENTILE = 5
+# Plotly would measure every row's label to see whether it fits, which takes as long as the rest of the chart.
+_UNMEASURED_TICKS = {"ticklabeloverflow": "allow", "tickangle": 0, "ticks": ""}
 _HOVER = "Slot %{x}<br>Fading gain %{customdata[0]:.3~g}<br>Arriving energy %{customdata[1]:.3~g} mJ"
 _SCHEDULE_HOVER = (
     "<br>Airtime %{customdata[2]:.0%}<br>Power %{customdata[3]:.3~g} mW<br>Rate %{customdata[4]:.3~g} bit/Hz"
@@ -147,7 +149,8 @@ class _Heatmap:
             "hovertemplate": hover + "<extra>%{y}</extra>",
         }
         x_axis = slot_axis(window.start + 0.5, window.stop + 0.5, x_title)
-        layout = stacked_layout([""], self.row_px * len(rows), x_axis, [row_axis(rows)], title_px=0)
+        y_axis = row_axis(rows) | _UNMEASURED_TICKS
+        layout = stacked_layout([""], self.row_px * len(rows), x_axis, [y_axis], title_px=0)
         return figure_from([cells, *traces], layout | {"annotations": titles, "showlegend": False} | extras)
 
 
