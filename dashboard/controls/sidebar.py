@@ -16,7 +16,11 @@ from ehcore.model.parameters import OPTIONS, PARAMETERS
 from ehcore.model.scenario import default_labels, is_in_use
 
 _MOST_DISTANCES_UNFOLDED = 4
-_SET_BY_TRACES = ("slots", "slot_s")
+_UNUSED = {
+    "traces": ("slots", "slot_s"),
+    "taut-string": ("transmitters", "harvest_max_mj", "seed"),
+}
+"""What a page or a lesson settles for itself."""
 
 
 def show_sidebar(state: State, page: str) -> None:
@@ -31,7 +35,7 @@ def show_sidebar(state: State, page: str) -> None:
         elif state.file:
             _file_controls(state, state.file)
         else:
-            _random_controls(state, _SET_BY_TRACES if page == "traces" else ())
+            _random_controls(state, _UNUSED.get(str(state.lesson) if page == "lessons" else page, ()))
         uses_solver = page in ("", "frontier")
         with st.expander("Solver and charts" if uses_solver else "Charts"):
             if uses_solver:
@@ -67,9 +71,9 @@ def _random_controls(state: State, unused: Collection[str]) -> None:
             st.button(
                 f"Back to {plain(file.name)}", on_click=setattr, args=(state, "file", file), width="stretch"
             )
-    st.button(
-        "New random draw", on_click=_draw_again, args=(state,), icon=":material/casino:", width="stretch"
-    )
+    if "seed" not in unused:
+        draw = partial(_draw_again, state)
+        st.button("New random draw", on_click=draw, icon=":material/casino:", width="stretch")
     for name in ("transmitters", "slots", "path_loss_exponent", "slot_s", "epsilon"):
         if name not in unused:
             slider(name, name, values[name], partial(state.change, name))
@@ -79,7 +83,8 @@ def _random_controls(state: State, unused: Collection[str]) -> None:
         state.change("harvest_max_mj", ends[1])
 
     arrivals = values["harvest_min_mj"], values["harvest_max_mj"]
-    slider("harvest_max_mj", "arrivals", arrivals, set_arrivals, "Energy arrivals per slot (mJ)")
+    if "harvest_max_mj" not in unused:
+        slider("harvest_max_mj", "arrivals", arrivals, set_arrivals, "Energy arrivals per slot (mJ)")
 
     def set_distance(index: int, distance_m: float) -> None:
         distances_m = state.values["distance_m"]
@@ -93,7 +98,7 @@ def _random_controls(state: State, unused: Collection[str]) -> None:
                 label = f"Distance of Tx{index + 1} (m)"
                 slider("distance_m", f"distance-{index}", distance_m, partial(set_distance, index), label)
     typed = [name for name in PARAMETERS if name in values and name not in SLIDER_STEPS]
-    typed += [name for name in SLIDER_STOPS if name not in unused]
+    typed = [name for name in (*typed, *SLIDER_STOPS) if name not in unused]
     _folded_controls(state, values, typed, default_labels(values["transmitters"]))
 
 

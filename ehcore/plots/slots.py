@@ -80,7 +80,9 @@ class _Heatmap:
             # Where every radio has a sliver of every slot, a row each would fill the page and show little.
             means = details.mean(axis=0, keepdims=True)
             title = panel_title(result, f"{value}, in shared slots", name)
-            return _Panel(title, ["Mean"], self.shades(means[..., -1] / self.most_rate), means)
+            return _Panel(
+                title, ["Mean"], self.shades(details[..., -1].sum(axis=0)[None] / self.most_rate), means
+            )
         levels = owner_levels(details[..., 2] > 0, details[..., -1] / self.most_rate)
         return _Panel(panel_title(result, value, name), scenario.labels, levels, details)
 

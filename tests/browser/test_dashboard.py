@@ -95,6 +95,9 @@ def test_labels_show_as_typed_on_the_page_and_in_the_offline_report(visit, tmp_p
     expect(report.get_by_text("Best sum-rate:")).to_contain_text(f"{oracle.optimum(scenario, 'sum'):#.7g}")
     for shown in (page, report):
         expect(shown.locator(".js-plotly-plot").first.locator(".ytick")).to_contain_text(labels)
+        buttons = shown.locator(".modebar-btn").evaluate_all("all => all.map(each => each.dataset.title)")
+        assert buttons
+        assert not re.search("cloud|share", " ".join(buttons), re.IGNORECASE)
     page.get_by_role("link", name="Game").click()
     expect(page.locator(".st-key-slot-0 button strong")).to_have_text([label[:8] for label in labels])
 
