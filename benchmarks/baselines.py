@@ -1,55 +1,71 @@
 """Measure the online policy against the offline optimum, and time every baseline.
 
-python benchmarks/baselines.py [--draws N] [--seed S]
+python benchmarks/baselines.py [--only random|times] [--sunlight FILE] [--draws N] [--seed S]
 """
 
 import argparse
 import secrets
 import statistics
 import time
-from dataclasses import replace
 
 import numpy as np
 
-from ehcore import Scenario, Settings, generate_scenario, solve
+from ehcore import Scenario, Settings, generate_scenario, read_trace, scenario_from_traces, solve, sweep
 from ehcore.errors import UnsupportedError
-from ehcore.model.arrays import Floats
 from ehcore.model.result import OBJECTIVES, Objective
 
 CASES = {
-    "Paper, 2 × 10": Settings(),
-    "5 mJ battery": Settings(battery_mj=5),
-    "Noise −10 dBm": Settings(noise_dbm=-10),
-    "3 × 8": Settings(transmitters=3, slots=8),
+    "The paper's, 2 × 10": {},
+    "3 × 8": {"transmitters": 3, "slots": 8},
+    "Noise −10 dBm": {"noise_dbm": -10},
+    "Battery 5 mJ": {"battery_mj": 5},
+    "Peak 3 mW": {"peak_power_mw": 3},
+    "Circuit 1 mW": {"circuit_mw": 1, "allow_idle": True},
+    "Weights 1 and 2": {"weight": [1, 2]},
+    "Harvest while transmitting": {"harvest_while_transmitting": True},
 }
+# Transmitters, hours in a slot, noise in dBm and battery in J.
+SUNLIT = ((3, 1, -30, 100), (3, 1, -10, 500), (2, 0.5, -20, 30), (5, 2, 0, 1000))
+FORTNIGHTS = 4
 BASELINES = ("ju-zhang", "kang", "rounding", "online")
 # Transmitters, slots and how many draws are timed.
-SIZES = ((2, 4, 300), (2, 10, 300), (16, 200, 3), (64, 10_000, 1))
+SIZES = ((2, 4, 300), (2, 10, 300), (16, 200, 3), (4, 8760, 3), (64, 10_000, 1))
 
 
-def values(scenarios: list[Scenario], objective: Objective, method: str) -> Floats:
-    return np.array([solve(scenario, objective, method).value for scenario in scenarios])
+def print_random(draws: int, seed: int) -> None:
+    print("| Settings | Sum | Min |\n|---|---|---|")
+    for name, changes in CASES.items():
+        summary = sweep(None, ["online", "auto"], draws, Settings(seed=seed, **changes), workers=1).summary
+        cells = (
+            f"{100 * row.share:.1f} ± {row.share_high - row.share:.1%}" for row in summary[:2].itertuples()
+        )
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
-def share_of_optimum(online: Floats, offline: Floats) -> str:
-    """The ratio of the means, with its 95% confidence interval by the delta method."""
-    ratio = online.mean() / offline.mean()
-    standard_error = (online - ratio * offline).std(ddof=1) / offline.mean() / np.sqrt(len(online))
-    return f"{100 * ratio:.1f} ± {196 * standard_error:.1f}%"
-
-
-def print_quality(draws: int, seed: int) -> None:
-    print("| Settings | Sum, known | Sum, estimated | Min, known | Min, estimated |\n|---|---|---|---|---|")
-    for name, settings in CASES.items():
-        known = [generate_scenario(replace(settings, seed=seed), draw) for draw in range(draws)]
-        estimated = [replace(scenario, arrival_range_mj=None) for scenario in known]
-        cells = [name]
+def print_sunlit(path: str, seed: int) -> None:
+    """The optimum is seldom proven here, so a share runs from that of the bound to that of the best found."""
+    sun = read_trace(path, area_cm2=4, efficiency=0.15, on_notice=lambda _: None)
+    random = np.random.default_rng(seed)
+    print("| K, slot, noise, battery | Sum | Min |\n|---|---|---|")
+    for count, hours, noise_dbm, battery_j in SUNLIT:
+        fixed = {"slot_s": 3600 * hours, "noise_dbm": noise_dbm, "battery_mj": 1000 * battery_j}
+        scenarios = [
+            scenario_from_traces(
+                Settings(transmitters=count, slots=round(14 * 24 / hours), seed=seed + day, **fixed),
+                harvest=sun.shifted(86_400 * day),
+                on_notice=lambda _: None,
+            )
+            for day in random.integers(340, size=FORTNIGHTS).tolist()
+        ]
+        cells = []
         for objective in OBJECTIVES:
-            offline = values(known, objective, "auto")
-            cells += [
-                share_of_optimum(values(mode, objective, "online"), offline) for mode in (known, estimated)
-            ]
-        print(f"| {' | '.join(cells)} |")
+            causal = np.array([solve(each, objective, "online").value for each in scenarios])
+            exact = [solve(each, objective, time_limit=2) for each in scenarios]
+            least, most = (
+                np.mean(causal / [getattr(each, end) for each in exact]) for end in ("bound", "value")
+            )
+            cells.append(f"{100 * least:.0f} to {most:.0%}")
+        print(f"| {count}, {hours:g} h, {noise_dbm} dBm, {battery_j:,} J | {' | '.join(cells)} |")
 
 
 def median_ms(scenarios: list[Scenario], objective: Objective, method: str) -> float:
@@ -80,13 +96,19 @@ def print_times(seed: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--draws", type=int, default=2000, help="scenarios per row of the first table")
-    parser.add_argument("--seed", type=int, default=secrets.randbits(32), help="fresh unless given")
+    parser.add_argument("--only", choices=("random", "times"))
+    parser.add_argument("--sunlight", metavar="FILE", help="measure on this year of irradiance instead")
+    parser.add_argument("--draws", type=int, default=2000, help="random scenarios per row")
+    parser.add_argument("--seed", type=int, default=secrets.randbits(31), help="fresh unless given")
     arguments = parser.parse_args()
-    print(f"online as a share of the offline optimum: {arguments.draws:,} draws, seed {arguments.seed}\n")
-    print_quality(arguments.draws, arguments.seed)
-    print()
-    print_times(arguments.seed)
+    print(f"Seed {arguments.seed}\n")
+    if arguments.sunlight:
+        print_sunlit(arguments.sunlight, arguments.seed)
+        return
+    if arguments.only != "times":
+        print_random(arguments.draws, arguments.seed)
+    if arguments.only != "random":
+        print_times(arguments.seed)
 
 
 if __name__ == "__main__":

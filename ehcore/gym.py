@@ -171,10 +171,11 @@ def _scale(
         weakest = min(weakest, rates[k] / weight[k])
     for k in range(count):
         # Until the first arrival, the charge is the only hint of scale.
-        last_mj, mean_mj = charge_mj[k], _TINY if known else charge_mj[k] + _TINY
+        last_mj, total_mj = charge_mj[k], 0.0
         for slot in range(known):
             last_mj = recent_mj[slot, k]
-            mean_mj += last_mj / known
+            total_mj += last_mj
+        mean_mj = (total_mj / known if known else last_mj) + _TINY
         most_mw = min(max(charge_mj[k] / slot_s - circuit_mw[k], 0.0), peak_power_mw[k])
         rate = math.log2(1 + snr_per_mw[k] * most_mw)
         lead = (rates[k] / weight[k] - weakest) * weight[k] / slot_s

@@ -67,18 +67,23 @@ def show(state: State, comparison: Comparison, found: Verdict) -> None:
             st.markdown(f"**Your schedule:** {plain(name)}", width="stretch")
             if not found:
                 opened = OpenFile(name, file.scenario, file.notices)
-                st.button("Open its scenario", on_click=setattr, args=(state, "file", opened))
+                st.button("Open its scenario", on_click=_open, args=(state, opened))
             st.button("Remove", on_click=_forget, type="tertiary", icon=":material/close:")
         if isinstance(found, str):
             show_error(found)
         elif found:
             for column, mine in zip(st.columns(2), found, strict=True):
-                first, second = score_against(mine, comparison.optima[mine.result.objective]).sentences
-                column.markdown(f"**{plain(first)}**  \n{plain(second)}")
+                first, *rest = score_against(mine, comparison.optima[mine.result.objective]).sentences
+                column.markdown("  \n".join([f"**{plain(first)}**", *map(plain, rest)]))
             show_notes(file.notices)
         else:
             difference = first_difference(file.scenario, comparison.scenario)
             st.warning(plain(f"It is for another scenario, so it is not shown. In the file, {difference}."))
+
+
+def _open(state: State, file: OpenFile) -> None:
+    state.put_file_aside()
+    state.file = file
 
 
 def _forget() -> None:

@@ -77,13 +77,13 @@ class Score:
         return f"the optimum, which lies between {number(self.optimum, 6)} and {number(self.bound, 6)}"
 
     @property
-    def sentences(self) -> tuple[str, str]:
+    def sentences(self) -> tuple[str, str, str]:
         powers = f"Lost by the powers: {self.loss_text(self.power_loss)} bit/Hz."
         return (
             f"Your {self.objective_name} is {number(self.value)} bit/Hz: "
             f"{self.share_text} of {self.optimum_text}.",
-            f"Lost by who transmits: {self.loss_text(*self.owner_losses)} bit/Hz. "
-            + (powers if self.has_powers else "No powers were given, so the best ones were taken."),
+            f"Lost by who transmits: {self.loss_text(*self.owner_losses)} bit/Hz.",
+            powers if self.has_powers else "No powers were given, so the best ones were taken.",
         )
 
     @property

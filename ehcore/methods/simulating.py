@@ -78,7 +78,7 @@ def _place(name: str, slot: int) -> str:
 def _checked_decision(decision: Any, owners: range) -> tuple[int, float]:
     try:
         given, power = decision
-        if isinstance(power, str | complex):
+        if isinstance(power, (str, complex)):
             raise TypeError
         owner, power_mw = int(given), 0.0 if power is None and given == NOBODY else float(power)
     except (TypeError, ValueError, OverflowError):

@@ -36,7 +36,8 @@ def test_the_loss_is_split_into_owners_and_powers(capsys):
     assert {name: found[name] for name in expected} == pytest.approx(expected)
     assert scored(capsys, BOB_FIRST)[1].splitlines() == [
         "Your sum-rate is 3 bit/Hz: 68.3% of the proven optimum, 4.392.",
-        "Lost by who transmits: 0.8074 bit/Hz. Lost by the powers: 0.5850 bit/Hz.",
+        "Lost by who transmits: 0.8074 bit/Hz.",
+        "Lost by the powers: 0.5850 bit/Hz.",
     ]
     assert "1 bit/Hz: 63.1% of" in scored(capsys, BOB_FIRST, "--objective", "min")[1]
 
@@ -87,7 +88,7 @@ def test_an_exported_optimum_at_six_figures_gets_full_marks(capsys, objective):
     frame = solve(scenario, objective).to_frame()
     out = scored(capsys, frame, "--objective", objective, float_format="%.6g")[1]
     assert "100.0% of the proven optimum" in out
-    assert "transmits: 0 bit/Hz. Lost by the powers: 0 bit/Hz" in out
+    assert "transmits: 0 bit/Hz.\nLost by the powers: 0 bit/Hz" in out
 
 
 def test_an_unproven_optimum_gives_a_range_and_a_false_bound_is_reported():

@@ -1,0 +1,36 @@
+"""Train Stable-Baselines3's PPO on the environment, then hold it against the optimum on unseen draws.
+
+pip install ".[gym]" stable-baselines3
+python examples/train_ppo.py [STEPS]
+"""
+
+import sys
+
+import gymnasium
+import torch
+from stable_baselines3 import PPO
+from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.vec_env import VecNormalize
+
+import ehcore
+
+torch.set_num_threads(1)
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 600_000
+settings = ehcore.Settings(transmitters=2, slots=10)
+
+
+def make_env():
+    return gymnasium.make("ehcore.gym:ehcore/Schedule-v0", settings=settings, objective="sum")
+
+
+# Observations are scaled already. Rewards are in bit/Hz, and an episode ends, so nothing is discounted.
+training = VecNormalize(make_vec_env(make_env, n_envs=32, seed=0), norm_obs=False, gamma=1.0)
+model = PPO("MlpPolicy", training, n_steps=128, batch_size=512, gamma=1.0, seed=0).learn(steps)
+
+agent = make_env().unwrapped.as_policy(lambda features: model.predict(features, deterministic=True)[0])
+# No episode of the environment is ever one of these realisations.
+scenarios = [ehcore.generate_scenario(settings, n) for n in range(2000)]
+best = sum(ehcore.solve(scenario).value for scenario in scenarios)
+learned = sum(ehcore.simulate(scenario, agent).value for scenario in scenarios)
+online = sum(ehcore.solve(scenario, method="online").value for scenario in scenarios)
+print(f"After {steps:,} steps PPO gets {learned / best:.1%} of the optimum; online gets {online / best:.1%}.")
