@@ -15,7 +15,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 import ehcore
 
 torch.set_num_threads(1)
-steps = int(sys.argv[1]) if len(sys.argv) > 1 else 600_000
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 400_000
 settings = ehcore.Settings(transmitters=2, slots=10)
 
 

@@ -124,9 +124,12 @@ def test_a_policy_that_cannot_be_copied_stays_in_this_process(tmp_path):
 
 
 CELL = """
-import functools
+import functools, numba
 import numpy as np
 LATE, TABLE = 9, np.zeros(5000)
+@numba.njit
+def compiled():
+    return 23
 class Limits:
     most = 11
 @functools.cache
@@ -136,7 +139,7 @@ def make(closed):
     def policy(now, default=15):
         if now.slot in {"a", "b", "c", 17}:
             import imported
-            return 1, LATE + TABLE.sum() + Limits.most + closed + default + imported.POWER
+            return 1, LATE + TABLE.sum() + Limits.most + closed + default + imported.POWER + compiled()
         return 0, helper(now.slot) * float(open("weights").read())
     return policy
 policy = make(19)
@@ -155,7 +158,7 @@ def checkpointed(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [*((str(n), "8") for n in (9, 11, 13, 15, 17, 19, 21, 0.5)), ("zeros", "ones"), ("> 4", ">= 4")],
+    [*((str(n), "8") for n in (9, 11, 13, 15, 17, 19, 21, 23, 0.5)), ("zeros", "ones"), ("> 4", ">= 4")],
 )
 def test_a_checkpoint_never_resumes_an_edited_policy(checkpointed, old, new):
     # Most of these edits lie in a branch that four slots never reach.

@@ -100,7 +100,7 @@ class SweepResult:
 
     def __repr__(self) -> str:
         plan = self.plan
-        varied = " × ".join(f"{len(axis.values)} {axis.name}" for axis in plan.axes) or "1 point"
+        varied = " × ".join(f"{axis.name} ({len(axis.values)} values)" for axis in plan.axes) or "1 point"
         size = f"{varied}, {plan.realisations:,} realisations{', stopped early' * (not self.complete)}"
         return f"<SweepResult {' '.join(map(str, plan.policies))}: {size}>"
 

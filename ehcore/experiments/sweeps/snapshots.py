@@ -140,6 +140,8 @@ class _Hasher(_Copier):
             return item.encode(errors="backslashreplace")
         if type(item) in (set, frozenset) and all(isinstance(each, str | int | float) for each in item):
             return sorted(map(repr, item))
+        if type(item).__name__ == "CPUDispatcher":  # Numba's, which has a random id.
+            return item.py_func
         if isinstance(item, CodeType):
             for instruction in dis.get_instructions(item):
                 if instruction.opname == "IMPORT_NAME":
