@@ -1,4 +1,4 @@
-"""Time and peak memory to read large files, and to refuse hopeless ones. Each is read in a fresh process."""
+"""Processor time and peak memory to read large files and refuse hopeless ones, each in a fresh process."""
 
 import argparse
 import subprocess
@@ -16,13 +16,13 @@ ROOT = Path(__file__).parents[1]
 _READ = """
 import sys, time, ehcore
 read = getattr(ehcore, sys.argv[2])
-started = time.perf_counter()
+started = time.process_time()
 try:
     read(sys.argv[1], on_notice=len)
     outcome = ""
 except ehcore.InputError:
     outcome = ", refused"
-seconds = time.perf_counter() - started
+seconds = time.process_time() - started
 peak_kb = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
 print(f"{seconds:.1f} s, {peak_kb / 1024:,.0f} MB{outcome}")
 """

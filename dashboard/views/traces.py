@@ -63,8 +63,8 @@ def show() -> None:
         if isinstance(found, Inspection) and found.trace:
             traces[f"Trace {number}"] = found.trace
     if traces:
-        is_synthetic = any(reading.is_synthetic for reading in readings)
-        _show_builder(current(), traces, f"the {example.NAME}" if is_synthetic else "your measurements")
+        sources = {f"the {example.NAME}" if item.is_synthetic else "your measurements" for item in readings}
+        _show_builder(current(), traces, " and ".join(sorted(sources)))
 
 
 def _show_buttons(readings: list[Reading], reading: Reading, ready: ReadyScenario | None) -> None:
@@ -136,11 +136,11 @@ def _show_builder(state: State, traces: dict[str, Trace], name: str) -> None:
     scenario = scenario_from_traces(
         settings, harvest=harvests, channel=channels, align=align, on_notice=notices.append
     )
-    show_chart(slots_figure(used[0], slot_s, slots), "trace-slots")
-    show_notes([*notices, _OTHER_SETTINGS])
     with st.container(horizontal=True):
         _offer_to_schedule(OpenFile(name, scenario, notices), "open-built")
         download("Scenario CSV", "scenario.csv", lambda: csv_bytes(scenario_table(scenario)))
+    show_chart(slots_figure(used[0], slot_s, slots), "trace-slots")
+    show_notes([*notices, _OTHER_SETTINGS])
 
 
 def _choose_traces(row: int, traces: dict[str, Trace]) -> tuple[Trace | None, Trace | None]:

@@ -44,7 +44,12 @@ def json_as_csv(name: str, utf8: bytes) -> Records | None:
     notices: list[str] = []
     try:
         documents = _documents(name, utf8.decode(), notices)
-        root = documents[0] if len(documents) == 1 else documents
+        first = list(islice(documents, 2))
+        if len(first) > 1 and isinstance(first[0], dict) and not any(map(_is_rows, first[0].values())):
+            # JSON Lines may be long, and need not be held all at once.
+            lines = (item for item in chain(first, documents) if isinstance(item, dict))
+            return Records(_as_csv(name, lines), (), notices)
+        root = first[0] if len(first) == 1 else [*first, *documents]
         count, records = _longest_series(root)
         if not count:
             raise InputError(f"{name} is JSON, but holds no list of readings.")
@@ -54,24 +59,23 @@ def json_as_csv(name: str, utf8: bytes) -> Records | None:
         raise InputError(f"{name} is JSON that is nested too deeply to read.") from None
 
 
-def _documents(name: str, text: str, notices: list[str]) -> list[Any]:
+def _documents(name: str, text: str, notices: list[str]) -> Iterator[Any]:
     # Numbers stay as text, exactly as written.
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
-    documents: list[Any] = []
-    at = 0
+    count = at = 0
     while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             document, at = decoder.raw_decode(text, at)
         except json.JSONDecodeError as error:
-            if len(documents) < 2 or "\n" in text[at:].strip() or re.search(r",\s*[}\]]", text[at:]):
+            if count < 2 or "\n" in text[at:].strip() or re.search(r",\s*[}\]]", text[at:]):
                 place = f"line {error.lineno}, character {error.colno}"
                 raise InputError(
                     f"{name}, {place}: not valid JSON. {error.msg.removesuffix(' at')}."
                 ) from None
             notices.append(f"The last line of {name} is cut short, and was ignored.")
             break
-        documents.append(document)
-    return documents
+        count += 1
+        yield document
 
 
 def _longest_series(node: Any) -> _Series:

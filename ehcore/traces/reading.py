@@ -183,7 +183,11 @@ def _read(table: Table, plan: _Plan, options: TraceOptions, findings: Findings) 
     timing = [first] if plan.step_s else list(plan.roles.values())
     day_length = find_day_length(layout, plan.measures[0], options) if plan.measures else None
     used = [*timing, *plan.columns, *filter(None, [day_length])]
-    suspects = find_suspects(layout, [*plan.roles.values(), *plan.columns], options) if plan.columns else []
+    # A nameless column that rises may number devices in blocks, unless it serves as the time.
+    taken = [
+        item for role, item in plan.roles.items() if item.is_named or role != "number" or not plan.step_s
+    ]
+    suspects = find_suspects(layout, [*taken, *plan.columns], options) if plan.columns else []
     table.check_computed([column.index for column in used], layout.first_row)
     body = read_body(table, layout, [*used, *suspects], plan.where, options)
     if body.decimal_mark == ",":

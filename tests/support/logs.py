@@ -65,7 +65,7 @@ MONTH_MEAN = sum(value * days for value, days in zip(MONTHS, MONTH_DAYS, strict=
 # fmt: off
 IMPOSSIBLE = {
     **{f"code {code}": Log(signal([-70, -72, code, -71, code, -68]), HELD)
-       for code in (0, 1, 85, 99, 100, 127, 128, 255, 65535, -128, -200, -255, -256, -999, -1000, -32768)},
+       for code in (0, 1, 85, 99, 100, 127, 128, 255, 65535, -128, -150, -200, -255, -256, -999, -1000, -32768)},
     "most packets lost": Log(signal([-70, -200, -200, -200, -60, -200]), mean_db([-70] * 4 + [-60] * 2)),
     "most packets coded 100": Log(signal([-70, 100, 100, 100, -60, 100]), mean_db([-70] * 4 + [-60] * 2)),
     "a LoRa signal below the noise": Log(signal([-128, -131, -137, -127]), mean_db([-128, -131, -137, -127])),
@@ -118,6 +118,8 @@ TOTALS = {
         hourly("Yield (Wh)", (totals(SUN[:20]) + [0] * 4) * 2), 2 * sum(SUN) * WH, TOTAL),
     "sunlight summed since midnight": Log(hourly("Radiation (J/cm2)", totals([x / 10 for x in SUN])),
                                           sum(SUN) * 1e6, TOTAL),
+    "sunlight summed through one morning": Log(
+        hourly("Total (Wh/m2)", [0, 100, 300, 550, 800], start="2025-06-03 09:00"), 800 * WH, TOTAL),
     "meter that fails to answer": Log(
         hourly("Total (Wh)", [500, 503, 0, 510, "", 514, 520, 521]), 21 * WH, TOTAL),
     "meter, newest first": Log(
@@ -153,6 +155,7 @@ DEVICES = {
     "blocks under an unknown heading": Log(
         rows("t (s),Messstelle,RSSI", "{i},A,{v}", RSSI) + rows("", lambda i, **_: f"{i + 12},B,-95", RSSI),
         mean_db(RSSI), {"where": "Messstelle=A"}),
+    "blocks with no header": Log("1 -50\n1 -51\n1 -50\n2 -80\n2 -80\n2 -80\n", -80, {"where": "1=2"}, {"step_s": 1}),
     "a header that repeats": Log(rows("P (mW)", "{v}", POWER) * 2, 2 * sum(POWER), None, {"step_s": 1}),
     "blocks beyond the first rows": Log(
         rows("time,cell,P (mW)", "{t},east,{v}", POWER * 50, 60) + rows("", "{t},west,1", POWER * 50, 60),
@@ -277,6 +280,9 @@ TIMES = {
         rows("year,month,GHI (W/m2)", lambda i, v, **_: f"2025,{i + 1},{v}", MONTHS), MONTH_MEAN),
     "monthly means at each month's end": Log(
         rows("date,GHI (W/m2)", lambda i, v, **_: f"2025-{i + 1:02}-{MONTH_DAYS[i]},{v}", MONTHS), MONTH_MEAN),
+    "monthly means under the symbol of the hour": Log(
+        "Month,H (kWh/m2/day)\nJanuary,1\nFebruary,2\nMarch,3\n", (31 + 56 + 93) * 1e3 * WH),
+    "a step beside the heading": Log("CH1 (V),tInc = 1e-05\n1.0,\n2.0,\n1.0,\n", 6e-5),
     "monthly sums": Log(
         rows("year\tmonth\tH(h)_m", lambda i, v, **_: f"2025\t{datetime.date(2025, i + 1, 1):%b}\t{v}", MONTHS,
              foot="\nH(h)_m: Irradiation on horizontal plane (kWh/m2/mo)\n"), sum(MONTHS) * 1e3 * WH),

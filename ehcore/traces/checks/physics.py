@@ -24,6 +24,8 @@ _DECIBEL_CODES = (99, 127, 128, 200, 254, 255)
 _MOST_DECIBELS = 300
 _LOWEST_RSSI_DBM = -170
 """Thermal noise is −174 dBm in a single hertz."""
+_FAINTEST_HEARD_DBM = -150
+"""By the best long-range radios."""
 _HIGHEST_TRANSMIT_DBM = 30
 _FAR_DB = 30
 _BRIGHTEST_W_M2 = ((DAY_S / 2, 700), (1799, 1500), (0, 2000))
@@ -106,13 +108,13 @@ def _impossible_signals(dbm: Floats, measure: Measure, options: TraceOptions) ->
     name, above = quoted(measure.name), dbm > sent_dbm
     possible = dbm[(dbm > _LOWEST_RSSI_DBM) & ~above]
     # Radios report 0, ±1 or the ends of a byte for a lost packet. Beside others like them, they are readings.
-    high, low = (dbm >= -1) & ~above, np.isin(dbm, (-128, -127))
-    others = possible[(possible < -1) & ~np.isin(possible, (-128, -127))]
+    high, low = (dbm >= -1) & ~above, np.isin(dbm, (-128, -127)) | (dbm <= _FAINTEST_HEARD_DBM)
+    others = dbm[(dbm < -1) & ~above & ~low]
     is_weak = (others < -_FAR_DB).sum() > (possible[possible != 0] >= -_FAR_DB).sum() or (
         others.size > 0 and others.max() < -_FAR_DB and len(np.unique(dbm[high])) <= 2
     )
     codes = above | (dbm <= _LOWEST_RSSI_DBM) | (high & is_weak)
-    codes |= low & (others.size > 0 and others.min() > -127 + _FAR_DB)
+    codes |= low & (dbm < (others.min() if others.size else -np.inf) - _FAR_DB)
     positive = dbm[dbm > 0]
     is_mostly_positive = 2 * len(positive) > np.isfinite(dbm).sum() and 2 * above.sum() > len(positive)
     if is_mostly_positive and (not others.size or (len(np.unique(positive)) > 3 and others.max() > -100)):

@@ -16,7 +16,8 @@ _SURELY_A_TOTAL = re.compile(
     r"[ck]umul|accum|acumul|\bcum\b|life ?time|running|so far|since|zählerst|meterstand"
 )
 _PERHAPS_A_TOTAL = re.compile(
-    r"total|gesamt|meter|counter|register|reading|index|zähler|\be?day\b|today|daily|tages"
+    r"total|gesamt|meter|counter|register|reading|index|zähler|\be?day\b|today|daily|tages|"
+    r"yield|ertrag"
 )
 _PER_SAMPLE = re.compile(r"\b(interval|sample|step|hourly|increment|delta)\b")
 _FEWEST_RISES = 5
@@ -50,7 +51,9 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
         is_far_from_zero = totals[0] > 10 * (totals[-1] - totals[0])
         if rises < (2 if is_hinted or is_far_from_zero else _FEWEST_RISES):
             return False
-        if (not is_hinted or measure.quantity != "energy") and _may_be_sunrise(totals, measure, timeline):
+        # "Total" also means direct plus diffuse light.
+        is_hinted &= measure.quantity == "energy" or totals[0] == 0 < totals[1]
+        if not is_hinted and _may_be_sunrise(totals, measure, timeline):
             findings.assume("The values never fall, as in a morning. If they are a total, set cumulative.")
             return False
     if rises >= _CONVINCING_RISES * (1 + restarts.sum() / 4) and timeline.duration_s >= DAY_S:

@@ -16,8 +16,8 @@ from ehcore.traces.quantities import BRACKETS, DAY_S
 
 _DEVICE = (
     r"node|mote|dev|device|sensor|station|stations|stn|site|beacon|tag|link|panel|module|string|inverter|inv|"
-    r"meter|plant|system|logger|entity|gateway|gw|anchor|ap|sender|receiver|src|tx|rx|transmitter|peer|host|"
-    r"client|antenna|location|room|series|"
+    r"meter|plant|system|logger|entity|gateway|gw|anchor|ap|sender|receiver|src|from|tx|rx|transmitter|"
+    r"peer|host|client|antenna|location|room|series|"
     r"knoten|gerät|anlage|capteur|nodo|estaci[oó]n"
 )
 _NAME = r"id|ids|name|no|nr|num|number|key|code|mac|addr|address|eui|uuid|serial|sn"
@@ -135,7 +135,7 @@ def check_one_device(
             shown = ", ".join(map(quoted, labels[:3])) + (" and more" if len(labels) > 3 else "")
             text = (
                 f"{quoted(column.name)} seems to tell several devices apart: {shown}. Which is meant? "
-                f"{EVERY_ROW} reads them as one."
+                f'To read them as one, choose "{EVERY_ROW}".'
             )
             raise UnsettledError(
                 "where", text, [*(f"{column.name}={label}" for label in labels[:500]), EVERY_ROW]
@@ -165,12 +165,14 @@ class _Rows:
         return bool(repeats >= max(2, len(self.codes) / 4) and left <= repeats / 10)
 
     def lie_apart(self) -> bool:
-        """Whether each label has one block of rows, and the values of neighbouring blocks do not overlap."""
-        if self.changes.sum() >= len(np.unique(self.codes)):
+        """Whether each label has one block of rows, with a level far from the next block's."""
+        counts = np.unique(self.codes, return_counts=True)[1]
+        if self.changes.sum() >= len(counts) or counts.min() < 3:
             return False
-        starts = np.append(0, np.flatnonzero(self.changes) + 1)
-        lows, highs = np.fmin.reduceat(self.values, starts), np.fmax.reduceat(self.values, starts)
-        return bool(((lows[1:] > highs[:-1]) | (highs[1:] < lows[:-1])).all())
+        blocks = np.split(np.nan_to_num(self.values), np.flatnonzero(self.changes) + 1)
+        lows, levels, highs = np.transpose([np.quantile(block, (0.15, 0.5, 0.85)) for block in blocks])
+        spreads = np.maximum((highs - lows)[1:], (highs - lows)[:-1])
+        return bool(levels.all() and (abs(np.diff(levels)) > 2 * spreads).all())
 
     def explain_the_jumps(self, factor: float = 2) -> bool:
         """Whether the labels are interleaved, and the values are far steadier under each than across them."""
@@ -195,8 +197,8 @@ def _are_devices(column: Column, labels: list[str], rows: _Rows) -> bool:
         return is_few or not are_numbers or rows.explain_the_jumps()
     if are_numbers and not is_few:
         return False
-    is_series = not are_numbers and len({re.sub(r"(\d+|\b[A-Z])$", "", label) for label in labels}) == 1
-    if is_series and len(rows.codes) >= _FEWEST_ROWS and rows.lie_apart():
+    # A named number that steps from block to block is a setting, such as a distance.
+    if not (are_numbers and column.is_named) and rows.lie_apart():
         return True
     if rows.take_turns(len(labels)):
         is_long = len(rows.codes) >= _FEWEST_ROWS

@@ -63,6 +63,7 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
         and (column.heading or (column.sample and not has_header))
         and not _ROW_COUNT.fullmatch(column.words)
         and column.heading != "#"
+        and (column.sample or "=" not in column.heading)
     ]
     units = {column: _likely_unit(column, mark) for column in numeric}
     ranks = {column: _rank(column, units[column], options) for column in numeric}
@@ -71,7 +72,7 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
     best = [column for column in best if _has_its_options(units[column], options)] or best
     # "GHI uncorrected" yields to "GHI".
     best = [column for column in best if BRACKETS.sub("", column.heading).strip().lower() == "ghi"] or best
-    if len(set(best[0].cells if best else ())) > 2 and all(item.cells == best[0].cells for item in best):
+    if len(set(best[0].cells if best else ())) > 1 and all(item.cells == best[0].cells for item in best):
         best = best[:1]
     parts = [
         item for item in numeric if _PART_OF_SUNLIGHT.search(item.words) and not _SIDELINE.search(item.words)

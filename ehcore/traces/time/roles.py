@@ -107,7 +107,7 @@ def _role(column: Column) -> str | None:
         re.fullmatch(r"[A-Za-z]{3}[- ]\d\d?|\d\d?[- ][A-Za-z]{3}", cell) for cell in sample
     ):
         return "date"
-    if not any(map(is_number, sample)):
+    if not any(map(is_number, sample)) or find_unit(column.heading):
         return None
     return part or ("number" if _names_time(column.heading) else None)
 
