@@ -14,12 +14,12 @@ class UnsupportedError(InputError):
 
 
 class InfeasibleError(InputError):
-    """No schedule meets the waste cap. The message gives the least waste, or a bound on it."""
+    """No schedule meets the waste cap, or your policy broke it. The message says by how much."""
 
 
 class SolverError(EhcoreError, RuntimeError):
-    """A solver failed, or stopped before it had any feasible schedule."""
+    """A solver failed, or stopped before it had any feasible schedule; or your policy raised."""
 
 
 class InputNotice(UserWarning):
-    """Something that was assumed or ignored while reading a file."""
+    """Something that was assumed or ignored while reading a file, or a setting that another turned on."""

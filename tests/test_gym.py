@@ -49,7 +49,7 @@ def test_random_actions_are_feasible_and_rewards_add_up_to_the_objective(setting
         checked = ehcore.evaluate(env.unwrapped.scenario, result.owners, result.power_mw, objective)
         assert sum(rewards) == pytest.approx(checked.value)
         assert len(rewards) == settings.slots
-        assert not result.notes or "never pay" in result.notes[0]
+        assert result.notes == checked.notes  # Nothing was cut.
 
 
 def test_an_action_is_priorities_and_then_the_part_of_the_possible_power():

@@ -10,7 +10,7 @@ from ehcore.engine.powers import best_powers
 from ehcore.errors import InputError
 from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import check_kind
-from ehcore.model.arrays import Floats, Ints
+from ehcore.model.arrays import Flags, Floats, Ints
 from ehcore.model.battery import next_charge_mj
 from ehcore.model.evaluate import Schedule, first_violation, score
 from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
@@ -31,7 +31,8 @@ def evaluate(
         scenario: What is scheduled.
         owners: M values: each slot's transmitter, from 0, or −1 to leave it empty where that is allowed.
         power_mw: The radiated powers in mW, as M values or K × M. None gives the best powers for these
-            owners, by directional water-filling. An excess that rounding to six figures explains is trimmed.
+            owners, by directional water-filling. An excess that rounding to six figures explains is trimmed,
+            and so is a solver's 1e-9 where it means 0.
         objective: "sum" or "min".
 
     Returns:
@@ -73,18 +74,25 @@ def _water_filled(scenario: Scenario, airtime: Floats) -> Schedule:
 
 def _without_rounding(scenario: Scenario, schedule: Schedule) -> Schedule:
     """A schedule within rounding of this one that breaks no rule."""
+    airtime, power_mw = schedule.airtime, schedule.power_mw
+    power_mw = np.where(_is_noise(power_mw) & ((power_mw < 0) | (airtime == 0)), 0.0, power_mw)
     with np.errstate(invalid="ignore", over="ignore"):
-        trimmed = _trimmed(scenario, schedule.airtime, schedule.power_mw)
+        trimmed = _trimmed(scenario, airtime, power_mw)
         violation = first_violation(scenario, trimmed)
         if violation is None:
             return trimmed
         # Powers rounded down can overfill a battery past a waste cap, and powers rounded up can leave too
         # little for a later slot's circuit.
         for factor in (1 + ROUNDING / 2, 1 - ROUNDING / 2):
-            nudged = _trimmed(scenario, schedule.airtime, schedule.power_mw * factor)
+            nudged = _trimmed(scenario, airtime, power_mw * factor)
             if first_violation(scenario, nudged) is None:
                 return nudged
     raise InputError(violation)
+
+
+def _is_noise(power_mw: Floats) -> Flags:
+    """An interior-point solver's zeros come out a little to either side."""
+    return np.abs(power_mw) <= ROUNDING * np.max(power_mw, initial=0.0, where=np.isfinite(power_mw))
 
 
 def _trimmed(scenario: Scenario, airtime: Floats, power_mw: Floats) -> Schedule:
@@ -126,7 +134,7 @@ def _checked_powers(scenario: Scenario, owners: Ints, power_mw: ArrayLike) -> Fl
         return given
     if given.shape != (slots,):
         raise InputError(f"power_mw must have {slots:,} values or {count} × {slots:,}, not {_size(given)}.")
-    if (stray := np.flatnonzero((owners == NOBODY) & (given != 0))).size:
+    if (stray := np.flatnonzero((owners == NOBODY) & ~_is_noise(given))).size:
         raise InputError(f"In slot {stray[0] + 1}, the power is {given[stray[0]]:g} mW, but nobody owns it.")
     return np.where(owners == np.arange(count)[:, None], given, 0.0)
 

@@ -86,5 +86,6 @@ METHODS = {method.name: method for method in (
 
 def find_method(name: str) -> Method:
     if not isinstance(name, str) or name not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {name!r}.")
+        hint = " Your own policy goes to ehcore.simulate." * callable(name)
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {name!r}.{hint}")
     return METHODS[name]

@@ -13,6 +13,7 @@ from ehcore.errors import SolverError
 from ehcore.model.arrays import Flags, Floats
 from ehcore.model.result import Objective, Result, objective_value
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import listed
 
 ENERGY_TOLERANCE = 1e-9
 """Rounding allowed in an energy balance, relative to the energy involved."""
@@ -144,7 +145,7 @@ class _EnergyBalance:
             yield at[1], f"the airtime of {labels[at[0]]} is {airtime[at]:g}, but must be {wanted}"
         booked = airtime.sum(axis=0, keepdims=True)
         if at := _first_breach(booked <= 1 + ENERGY_TOLERANCE):
-            senders = " and ".join(labels[k] for k in np.flatnonzero(airtime[:, at[1]]))
+            senders = listed([labels[k] for k in np.flatnonzero(airtime[:, at[1]])])
             yield at[1], f"the airtime of {senders} adds up to {booked[at]:g}, but they share one slot"
         if (
             share is None

@@ -12,7 +12,7 @@ Rates are in nats per second of slot length, and a gain is the signal-to-noise r
 import math
 from typing import NamedTuple
 
-from ehcore.engine.compiled import Record, inner_kernel
+from ehcore.engine.compiled import Record, inner_kernel, step_battery
 from ehcore.model.arrays import Floats, Ints
 from ehcore.policies.myopic import best_snr
 
@@ -150,7 +150,7 @@ def best_spend_mj(radio: Record, future: ValueFunction, arriving_mj: float) -> f
     most_mj = min(available_mj, radio.peak_mj)
     low_mj, high_mj, spend_mj = 0.0, most_mj, most_mj
     for _ in range(_HALVINGS):
-        left_mj = min(available_mj - spend_mj + arriving_mj, radio.capacity_mj)
+        left_mj = step_battery(available_mj, spend_mj, arriving_mj, radio.capacity_mj)
         later_mj = max(_spends_mj(radio, future, left_mj)[0], future.burst_mj) - radio.circuit_mj
         slope = future.gain / (1 + future.gain * later_mj)
         if later_mj > radio.peak_mj:

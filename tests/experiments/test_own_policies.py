@@ -54,6 +54,11 @@ def test_each_function_runs_under_a_name_of_its_own():
     assert "your auto, sum-rate" in [trace.name for trace in result.plot().data]
 
 
+def test_one_policy_with_its_objective_needs_no_list():
+    assert ehcore.sweep(None, (spending(1), "min"), 2).summary.objective.tolist() == ["min"]
+    assert ehcore.sweep(None, ("online", "kang"), 2).summary.method.nunique() == 2
+
+
 def test_a_share_is_paired_and_counts_only_what_both_solved():
     result = sweep("auto:sum", spending(1), realisations=40, settings=Settings(slots=4, max_waste_mj=9))
     values = result.table.query("objective == 'sum' and path_loss_exponent == 2")

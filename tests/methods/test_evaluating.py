@@ -81,6 +81,15 @@ def test_six_figures_break_no_rule_and_gain_nothing(options):
     assert trimmed
 
 
+def test_a_solvers_noise_around_zero_breaks_no_rule():
+    noisy_mw = [[1, 2e-9, -1e-10, 3], [1e-8, 3, -1e-9, 0]]
+    assert evaluate(PAIR, OWNERS, noisy_mw).power_mw.tolist() == [[1, 0, 0, 3], [0, 3, 0, 0]]
+    idle = evaluate(replace(PAIR, allow_idle=True), [0, -1, 1, 0], [1, 1e-9, 1, 1e-9])
+    assert idle.power_mw.sum(axis=0).tolist() == [1, 0, 1, 1e-9]
+    with pytest.raises(InputError, match=r"slot 1, Bob has a power of 0\.001 mW"):
+        evaluate(PAIR, OWNERS, [[1, 0, 0, 3], [1e-3, 3, 1, 0]])
+
+
 def test_a_power_rounded_down_does_not_break_a_tight_waste_cap():
     # Ann must empty her battery in slot 1, or slot 2's arrival overflows.
     third = 10 / 3

@@ -28,7 +28,8 @@ REALISATIONS = Parameter(
 )
 
 Vary = Mapping[str, Iterable[float | None] | str]
-Policies = Iterable[str | PolicyFunction | tuple[str | PolicyFunction, str]] | str | PolicyFunction
+_OnePolicy = str | PolicyFunction | tuple[str | PolicyFunction, str]
+Policies = Iterable[_OnePolicy] | _OnePolicy
 
 
 class Policy(NamedTuple):
@@ -150,7 +151,8 @@ def plan_sweep(
 
 def parse_policies(policies: Policies) -> tuple[Policy, ...]:
     """Each is a method or a function, for both objectives, or else "kang:sum" or (greedy, "sum")."""
-    if isinstance(policies, str) or callable(policies) or not isinstance(policies, Iterable):
+    is_pair = isinstance(policies, tuple) and policies[1:] in [(goal,) for goal in OBJECTIVES]
+    if is_pair or isinstance(policies, str) or callable(policies) or not isinstance(policies, Iterable):
         policies = [policies]
     found: list[Policy] = []
     own: dict[int, tuple[str, Snapshot]] = {}

@@ -34,7 +34,16 @@ _WARNINGS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SweepResult:
-    """`table`, `summary`, `notes`, `complete`, `plot` and `to_csv` are public. See docs/experiments.md."""
+    """What `sweep` returns. docs/experiments.md lists the columns; rates are in bit/Hz.
+
+    Attributes:
+        table: A DataFrame with one row per point, policy and realisation.
+        summary: One row per point and policy, with each metric's mean and 95% interval.
+        notes: Sentences on the solves that were unproven or gave no schedule.
+        complete: False if the sweep was cancelled.
+
+    `plot` and `to_csv` are public too.
+    """
 
     plan: Plan
     rows: Floats
