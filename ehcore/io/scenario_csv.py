@@ -32,22 +32,19 @@ def read_scenario(source: Source, *, on_notice: OnNotice | None = None) -> Scena
         InputError: The file cannot be read or has a fault. The message names the row and the column.
     """
     notices: list[str] = []
-    scenario = read_with_cells(source, notices)[0]
+    scenario = scenario_from_cells(read_cells(source, notices), notices)[0]
     deliver(notices, on_notice)
     return scenario
 
 
-def read_with_cells(
-    source: Source, notices: list[str], extra: tuple[str, ...] = ()
-) -> tuple[Scenario, ScenarioCells, Ints]:
-    """Also the cells, with any of the `extra` columns, and where each of the K × M is among them."""
-    cells = read_cells(source, notices, extra)
+def scenario_from_cells(cells: ScenarioCells, notices: list[str]) -> tuple[Scenario, Ints]:
+    """Also where each of the K × M is among the rows."""
     labels, owners = cells.transmitters()
     gains, harvests_mj = cells.numbers("fading_gain"), cells.numbers("harvest_mj")
     grid = cells.grid(labels, owners)
     settings = _read_settings(cells, labels, owners, notices)
     try:
-        return Scenario(gains[grid], harvests_mj[grid], labels=labels, **settings), cells, grid
+        return Scenario(gains[grid], harvests_mj[grid], labels=labels, **settings), grid
     except InputError as error:
         raise InputError(f"{cells.table.name}: {error}") from None
 

@@ -6,14 +6,18 @@ import numpy as np
 
 from ehcore.errors import InputError
 from ehcore.io.cells import parse_numbers
-from ehcore.io.scenario_cells import TRUTH, ScenarioCells
-from ehcore.io.scenario_csv import read_with_cells
+from ehcore.io.scenario_cells import TRUTH, ScenarioCells, read_cells
+from ehcore.io.scenario_csv import scenario_from_cells
 from ehcore.io.sources import Source
 from ehcore.model.arrays import Flags, Floats
+from ehcore.model.parameters import PARAMETERS
 from ehcore.model.scenario import Scenario
 
 # An integer solver's 1 may come out as 0.999999.
 _INTEGER_TOLERANCE = 1e-5
+_DECISIONS = ("airtime", "power_mw")
+# The file that is handed out is blank in these columns. MATLAB saves such a cell as NaN, and R as NA.
+_LEFT_BLANK = {*_DECISIONS, *(name for name, row in PARAMETERS.items() if row.may_be_unlimited)}
 
 
 class ScheduleFile(NamedTuple):
@@ -26,7 +30,10 @@ class ScheduleFile(NamedTuple):
 def read_schedule(source: Source) -> ScheduleFile:
     """A blank cell is 0, but for the power of an owned slot. No rule of the model is checked here."""
     notices: list[str] = []
-    scenario, cells, grid = read_with_cells(source, notices, ("airtime", "power_mw"))
+    cells = read_cells(source, notices, _DECISIONS)
+    for name in _LEFT_BLANK & cells.columns.keys():
+        cells.columns[name] = ["" if cell.strip() in ("NaN", "NA") else cell for cell in cells.columns[name]]
+    scenario, grid = scenario_from_cells(cells, notices)
     if not _is_filled(cells, "airtime").any():
         fault = "empty" if "airtime" in cells.columns else "missing"
         raise InputError(

@@ -48,6 +48,8 @@ def test_the_loss_is_split_into_owners_and_powers(capsys):
         (BOB_FIRST.iloc[::-1], {"sep": ";", "decimal": ","}),
         (BOB_FIRST.assign(airtime=BOB_FIRST.airtime > 0), {"encoding": "utf-16", "sep": "\t"}),
         (BOB_FIRST.assign(airtime=["", 1, 0.9999999, -1e-12], power_mw=["", 3, 1, 0]), {}),
+        (BOB_FIRST.assign(battery_mj=None, power_mw=[None, 3, 1, None]), {"na_rep": "NaN"}),  # MATLAB
+        (BOB_FIRST.assign(peak_power_mw=None, airtime=[None, 1, 1, None]), {"na_rep": "NA"}),  # R
         (BOB_FIRST.assign(transmitter=[1, 1, 2, 2]).rename(columns={"power_mw": "Power (mW)"}), {}),
     ],
 )
@@ -71,6 +73,7 @@ def test_without_powers_the_best_are_taken_and_a_misspelt_column_is_pointed_out(
         (BOB_FIRST.assign(airtime=[0, 0.5, 1, 0]), "row 3, column airtime"),
         (BOB_FIRST.assign(airtime=[0, 1, 2, 0]), "row 4, column airtime"),
         (BOB_FIRST.assign(power_mw=[0, "", 1, 0]), "row 3, column power_mw"),
+        (BOB_FIRST.assign(power_mw=[0, "NaN", 1, 0]), "row 3, column power_mw"),
         (BOB_FIRST.assign(power_mw=[0, "yes", 1, 0]), "row 3, column power_mw"),
         (BOB_FIRST.assign(airtime=1), "In slot 1, the airtime of Ann and Bob"),
         (BOB_FIRST.assign(power_mw=[0, 3.5, 1, 0]), "In slot 2, Ann needs 3.5 mJ but holds 3 mJ"),

@@ -57,7 +57,7 @@ def test_it_opens_on_a_scenario_solved_by_gbd():
     app = opened()
     assert headline(app) == optima()
     assert app.selectbox(key="solver").value == "gbd"
-    assert all(slider.help for slider in app.slider)
+    assert {bool(slider.help) for slider in app.slider} == {True}
 
 
 @pytest.mark.parametrize(
