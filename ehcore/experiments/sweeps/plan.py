@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import chain, count, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ehcore.errors import InputError
 from ehcore.experiments.sweeps.axes import MAX_POINTS, Axis, make_axis, settings_at
@@ -149,7 +149,7 @@ def plan_sweep(
     return Plan(axes, parse_policies(policies), realisations, settings, *limits)
 
 
-def parse_policies(policies: Policies) -> tuple[Policy, ...]:
+def parse_policies(policies: Any) -> tuple[Policy, ...]:
     """Each is a method or a function, for both objectives, or else "kang:sum" or (greedy, "sum")."""
     is_pair = isinstance(policies, tuple) and policies[1:] in [(goal,) for goal in OBJECTIVES]
     if is_pair or isinstance(policies, str) or callable(policies) or not isinstance(policies, Iterable):
