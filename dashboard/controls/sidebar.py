@@ -17,7 +17,8 @@ from ehcore.model.scenario import default_labels, is_in_use
 
 _MOST_DISTANCES_UNFOLDED = 4
 _UNUSED = {
-    "traces": ("slots", "slot_s"),
+    "solver": ("slots",),
+    "traces": ("transmitters", "slots", "slot_s", "battery_mj"),
     "taut-string": ("transmitters", "harvest_max_mj", "seed"),
 }
 """What a page or a lesson settles for itself."""

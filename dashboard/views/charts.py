@@ -49,7 +49,7 @@ def show_view(
         elif view != RATES:
             window = _choose_window(scenario.slots)
         if has_baselines:
-            st.markdown(policy_terms(everything))
+            st.markdown(policy_terms(each.method for each in everything))
     with st.container():
         if not has_baselines:
             side_by_side(

@@ -86,9 +86,8 @@ def _show_frontier() -> None:
         st.markdown(
             f"Full fairness costs **{percent(frontier.price_of_fairness)}** of the {total}. {frontier.note}"
         )
+        st.caption(policy_terms(each.method for each in results))
         show_chart(plot_frontier(frontier, [*results, *own_schedule.results(verdict)[:1]]), "frontier")
-        st.markdown(
-            f"{policy_terms(results)} Policies that split slots, or leave them empty, can lie outside the "
-            f"frontier. {' '.join(comparison.refusals)}"
-        )
+        outside = "Policies that split slots, or leave them empty, can lie outside the frontier."
+        st.markdown(" ".join((outside, *comparison.refusals)))
         download("Frontier CSV", "frontier.csv", partial(csv_bytes, frontier.table))

@@ -7,15 +7,14 @@ import streamlit as st
 
 from dashboard.controls.ranges import resized
 from dashboard.controls.widgets import field
-from dashboard.display import download, plain, show_chart
-from dashboard.views.sweeps import choose_realisations, run
+from dashboard.display import download, plain
+from dashboard.views.sweeps import choose_realisations, run, show_sweep
 from ehcore.errors import InputError
 from ehcore.experiments.paper.figures import FIGURES
 from ehcore.experiments.sweeps.studies import PRESETS, Study
 from ehcore.model.parameters import value_text
 from ehcore.model.scenario import default_labels
 from ehcore.plots.study_pages import study_csv
-from ehcore.plots.sweeps import plot_sweep
 
 _STUDIES = {f"Fig. {number}. {study.title}": study for number, study in FIGURES.items()}
 _STUDIES |= {f"Beyond the paper. {study.title}": study for study in PRESETS.values()}
@@ -33,7 +32,7 @@ def show() -> None:
     with chart:
         study = _STUDIES[title].adjusted(**changes)
         if result := run(study.plan):
-            show_chart(plot_sweep(result, study.metrics), "figure")
+            show_sweep(result, study.metrics, "figure")
             st.caption(plain(" ".join(study.caption)))
             download("Figure CSV", "figure.csv", partial(study_csv, study, result))
 

@@ -17,6 +17,8 @@ _MEANINGS = {
     "min": "The minimum rate is the data of the worst-served radio. Maximising it is called max-min.",
 }
 _WEIGHTING = {"sum": "Each rate is multiplied by its weight.", "min": "Each rate is divided by its weight."}
+_RIVALS = {"myopic": "the best policy that never saves", "causal": "a policy without foresight"}
+"""The first family that can take the scenario is the yardstick."""
 _CHANGE = "An arrow shows the change from the scenario that you had before."
 _PROOF = "The solver proves a bound that no schedule can pass. The gap is how far this schedule is below it."
 # Two proven answers to one problem can differ by the default gap.
@@ -41,7 +43,7 @@ def show(comparison: Comparison, disputed: Collection[Objective] = ()) -> None:
                 other = f"Sum-rate **{number(result.rates.sum())}**"
             other = f"Unweighted {other[0].lower()}{other[1:]}" if result.is_weighted else other
             fairness = f"Fairness{'' if result.is_weighted else ' (worst/best)'} **{result.fairness:.2f}**"
-            st.markdown(f"{_versus_myopic(comparison, objective)}  \n{other} · {fairness}")
+            st.markdown(f"{_versus_baseline(comparison, objective)}  \n{other} · {fairness}")
 
 
 def proof_of(result: Result) -> str:
@@ -73,9 +75,10 @@ def _show_value(result: Result, before: float | None) -> None:
     )
 
 
-def _versus_myopic(comparison: Comparison, objective: Objective) -> str:
-    rival, gain = comparison.best_myopic(objective), comparison.gain_over_myopic(objective)
-    if rival is None or gain is None:
-        return "No rate of a never-saving policy to compare with"
-    side = "above" if gain >= 0 else "below"
-    return f"**{percent(abs(gain))} {side}** the best policy that never saves ({method_label(rival.method)})"
+def _versus_baseline(comparison: Comparison, objective: Objective) -> str:
+    for family, description in _RIVALS.items():
+        if rival := comparison.best_baseline(objective, family):
+            gain = comparison.gain_over(rival)
+            side = "above" if gain >= 0 else "below"
+            return f"**{percent(abs(gain))} {side}** {description} ({method_label(rival.method)})"
+    return "No baseline has a rate to compare with"

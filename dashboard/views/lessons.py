@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.controls.ranges import values_of
 from dashboard.controls.state import current
 from dashboard.controls.widgets import bound_to
 from dashboard.display import plain, show_chart, show_network
@@ -49,6 +50,14 @@ def show() -> None:
             label_visibility="collapsed",
         )
         is_revealed = st.toggle("Show the answer", key=f"answer-{key}", on_change=take_part)
+        if state.lesson and state.values | values_of(lesson.settings) != state.values:
+            st.button(
+                "Back to the question's settings",
+                on_click=partial(state.start_lesson, key),
+                help="You have changed them. The picture and the answer follow yours.",
+                icon=":material/undo:",
+                type="tertiary",
+            )
     scenario = state.scenario if state.lesson else generate_scenario(lesson.settings)
     if is_revealed:
         _show_answer(key, scenario, prediction)

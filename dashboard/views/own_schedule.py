@@ -28,7 +28,8 @@ def offer(scenario: Scenario) -> None:
 
         return csv_bytes(scenario_table(scenario).assign(airtime=0, power_mw=None))
 
-    with st.popover("Yours", icon=":material/upload:", type="tertiary", key=f"menu-{uploader_key(_KEPT)}"):
+    key = f"menu-{uploader_key(_KEPT)}"
+    with st.popover("Your schedule", icon=":material/upload:", type="tertiary", key=key):
         st.markdown(
             "**Hold your own schedule against the optimum.** In this file, set `airtime` to 1 where a "
             "radio transmits. Fill in `power_mw`, or leave it empty to get the best powers."

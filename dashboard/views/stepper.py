@@ -1,5 +1,6 @@
 """Inside the solver: Benders one iteration at a time, and the water-filling behind each."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,6 +12,7 @@ from dashboard.work import calls
 from dashboard.work.jobs import QUICK
 from ehcore.model.result import Iteration, Objective, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.settings import generate_scenario
 from ehcore.model.wording import bits, number, verdict
 from ehcore.plots.benders import plot_bounds, plot_iteration
 from ehcore.plots.water import plot_water_filling
@@ -19,6 +21,8 @@ from ehcore.teaching.walkthrough import TIGHT
 
 _MOST_TRANSMITTERS, _MOST_SLOTS, _FIRST_SLOTS = 3, 10, 4
 _TIME_LIMIT_S = 0.8
+# Below this share of the bound, a constant is the solver's rounding, and shows as 0.
+_PRIMAL_TOLERANCE = 1e-6
 _PRIMAL = r"\max_e \sum_i w_{ki}\, \tau \log_2(1 + a_{ki} e_{ki} / \tau)"
 _TIGHT_CUT = r"\beta_k \le c_k + \sum_i s_{ki}\, w_{ki}"
 _PAPER_CUT = r"\beta \le c + \sum_{k,i} s_{ki}\, w_{ki}"
@@ -26,7 +30,8 @@ _MASTERS = {"sum": r"\max_w \sum_k \beta_k", "min": r"\max_w \min_k \beta_k"}
 
 
 def show() -> None:
-    whole = current().scenario
+    state = current()
+    whole = state.scenario
     st.markdown(
         "**Benders decomposition** tries a schedule, learns from it a *cut* (a ceiling on what any schedule "
         "can earn), and tries the schedule that the cuts rate highest, until the two bounds meet."
@@ -35,10 +40,11 @@ def show() -> None:
         objective = choose_objective("stepper_objective")
         with st.popover("Size"):
             st.markdown(f"This page uses the scenario's first slots, and up to {_MOST_TRANSMITTERS} radios.")
-            slots = st.slider(
-                "Slots", 1, _MOST_SLOTS, _FIRST_SLOTS, key="stepper_slots", persist_state="session"
-            )
+            first = min(whole.slots, _FIRST_SLOTS)
+            slots = st.slider("Slots", 1, _MOST_SLOTS, first, key="stepper_slots", persist_state="session")
         row = st.container(width="content")
+    if slots > whole.slots and not state.file:  # More slots extend the same draws.
+        whole = generate_scenario(replace(state.settings, slots=slots))
     scenario = excerpt(whole, _MOST_TRANSMITTERS, slots)
     with st.container():
         outcomes = (
@@ -91,8 +97,10 @@ def _show_step(scenario: Scenario, objective: Objective, results: dict[str, Resu
 
 def _show_algebra(scenario: Scenario, objective: Objective, step: Iteration, is_tight: bool) -> None:
     names = [f" for {plain(label)}" for label in scenario.labels] if is_tight else [""]
+    noise = _PRIMAL_TOLERANCE * abs(step.upper_bound)
     constants = ", ".join(
-        f"{number(each)}{name}" for each, name in zip(step.cut_constants, names, strict=True)
+        f"{number(each if abs(each) > noise else 0)}{name}"
+        for each, name in zip(step.cut_constants, names, strict=True)
     )
     worth = f"is worth {bits(step.value, scenario, 4)}" if step.value >= 0 else "breaks a rule"
     primal = (

@@ -1,5 +1,6 @@
 """A sweep of any setting, around the sidebar's."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -9,6 +10,7 @@ from dashboard.display import download, plain, show_chart, show_notes
 from dashboard.waiting import offer_restart, outcome_of, request
 from dashboard.work.jobs import BATCHES
 from ehcore.errors import InputError
+from ehcore.experiments.comparison import policy_terms
 from ehcore.experiments.sweeps.axes import VARIABLES, variable_name, variable_title
 from ehcore.experiments.sweeps.metrics import METRICS
 from ehcore.experiments.sweeps.plan import Plan, plan_sweep
@@ -74,6 +76,13 @@ def run(plan: Plan) -> SweepResult | None:
     return result if result is not None and result.done else None
 
 
+def show_sweep(result: SweepResult, metrics: Sequence[str] | str, name: str) -> None:
+    """The chart, after a line on the baselines that it names."""
+    if terms := policy_terms(policy.method for policy in result.plan.policies):
+        st.caption(terms)
+    show_chart(plot_sweep(result, metrics), name)
+
+
 def _variables(transmitters: int) -> dict[str, str]:
     variables = dict(_SUGGESTIONS)
     for name in VARIABLES:
@@ -122,7 +131,7 @@ def _show_result(result: SweepResult, is_current: bool) -> None:
     metric = st.selectbox(
         "Show", result.metrics, format_func=METRICS.__getitem__, key="metric", persist_state="session"
     )
-    show_chart(plot_sweep(result, metric), "sweep")
+    show_sweep(result, metric, "sweep")
     st.caption(
         plain(describe(result.plan) + ("" if is_current else " The settings have changed since this run."))
     )

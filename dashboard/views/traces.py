@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.controls.ranges import resized
+from dashboard.controls.ranges import LIMITS, resized
 from dashboard.controls.state import OpenFile, State, current
 from dashboard.controls.widgets import field
 from dashboard.display import download, show_chart, show_error, show_notes
@@ -25,8 +25,9 @@ from ehcore.traces.reading import Inspection
 from ehcore.traces.trace import Trace, slots_covered
 
 _MOST_READINGS = 32
+_MOST_IN_SIDEBAR = int(LIMITS["transmitters"].highest)
 _RANDOM = "Random"
-_OTHER_SETTINGS = "The boxes above replace the sidebar's K, M, τ and battery. Its other settings still apply."
+_OTHER_SETTINGS = "The distances, the noise and all other settings are the sidebar's."
 
 
 def show() -> None:
@@ -106,17 +107,26 @@ def _copy(readings: list[Reading], reading: Reading) -> None:
     )
 
 
+def _change(state: State, own: dict[str, Any], setting: str, value: Any) -> None:
+    """The sidebar follows K as far as it can, so that it has a distance for each transmitter."""
+    own[setting] = value
+    if setting == "transmitters":
+        state.change(setting, min(value, _MOST_IN_SIDEBAR))
+
+
 def _show_builder(state: State, traces: dict[str, Trace], name: str) -> None:
     st.header("Share the traces out")
     own: dict[str, Any] = st.session_state.setdefault("trace_settings", {})
     slot_s = own.get("slot_s", max(trace.step_s for trace in traces.values()))
-    count = own.get("transmitters", state.values["transmitters"])
+    count = state.values["transmitters"]
+    if count == _MOST_IN_SIDEBAR:
+        count = max(count, own.get("transmitters", count))
     if isinstance(own.get("battery_mj"), tuple) and len(own["battery_mj"]) != count:
         del own["battery_mj"]
     values = resized(state.values, count) | own | {"transmitters": count, "slot_s": slot_s}
     for column, setting in zip(st.columns(3), ("transmitters", "slot_s", "battery_mj"), strict=True):
         with column:
-            field(setting, f"trace-{setting}", values[setting], partial(own.__setitem__, setting))
+            field(setting, f"trace-{setting}", values[setting], partial(_change, state, own, setting))
     chosen = [_choose_traces(row, traces) for row in range(count)]
     used = [trace for pair in chosen for trace in pair if trace]
     if not used:

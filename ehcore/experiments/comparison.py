@@ -1,6 +1,6 @@
 """The two optima of one scenario beside the baselines, and what can be said of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,7 +13,6 @@ from ehcore.model.scenario import Scenario
 from ehcore.model.wording import listed
 
 BASELINES = tuple(name for name, method in METHODS.items() if method.baseline)
-MYOPIC = tuple(name for name in BASELINES if METHODS[name].family == "myopic")
 Agreement = Literal["agree", "consistent", "disagree"]
 
 # Two proofs to the default gap can differ by twice that gap.
@@ -25,12 +24,13 @@ _FAMILIES = {
 }
 
 
-def policy_terms(results: Sequence[Result]) -> str:
-    """What the names of these results' methods mean."""
-    shown = [METHODS[name] for name in METHODS if name in {result.method for result in results}]
+def policy_terms(methods: Iterable[str]) -> str:
+    """What the names of these methods mean. It is empty if all of them are exact, or a user's own."""
+    names = set(methods)
+    shown = [row for name, row in METHODS.items() if name in names]
     titles = {family: [row.title for row in shown if row.family == family] for family in _FAMILIES}
-    terms = (_FAMILIES[family].format(listed(who)) for family, who in titles.items() if who)
-    return " ".join(("The optimum knows every channel and arrival in advance.", *terms))
+    terms = [_FAMILIES[family].format(listed(who)) for family, who in titles.items() if who]
+    return " ".join(("The optimum knows every channel and arrival in advance.", *terms)) if terms else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +51,15 @@ class Comparison:
     def results(self) -> list[Result]:
         return [result for objective in OBJECTIVES for result in self.results_for(objective)]
 
-    def best_myopic(self, objective: Objective) -> Result | None:
-        myopic = (result for result in self.results_for(objective) if result.method in MYOPIC)
-        return max(myopic, key=lambda result: result.value, default=None)
+    def best_baseline(self, objective: Objective, family: str) -> Result | None:
+        """The best of a family, such as "myopic" or "causal", that has a rate above 0."""
+        names = [name for name in BASELINES if METHODS[name].family == family]
+        rivals = (each for each in self.results_for(objective) if each.method in names and each.value > 0)
+        return max(rivals, key=lambda result: result.value, default=None)
 
-    def gain_over_myopic(self, objective: Objective) -> float | None:
-        """Relative, and negative where a myopic policy wins. None if there is no rate to compare with."""
-        rival = self.best_myopic(objective)
-        # Rounded, so that a tie does not read as a win.
-        return round(self.optima[objective].value / rival.value - 1, 9) if rival and rival.value > 0 else None
+    def gain_over(self, rival: Result) -> float:
+        """Relative, and negative where the rival wins. Rounded, so that a tie does not read as a win."""
+        return round(self.optima[rival.objective].value / rival.value - 1, 9)
 
     def refined(self, result: Result) -> "Comparison":
         """With another answer for one optimum, if its gap is no wider."""
@@ -70,7 +70,8 @@ class Comparison:
     @property
     def notes(self) -> list[str]:
         notes = [*self.refusals, *(note for result in self.results for note in result.notes)]
-        if any((self.gain_over_myopic(objective) or 0.0) < 0 for objective in OBJECTIVES):
+        myopic = (self.best_baseline(objective, "myopic") for objective in OBJECTIVES)
+        if any(rival and self.gain_over(rival) < 0 for rival in myopic):
             notes.append(
                 "A myopic policy comes out ahead here because it plays by other rules: it splits a slot "
                 "between transmitters, and spends a slot's harvest within that same slot."

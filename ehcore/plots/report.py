@@ -41,7 +41,11 @@ def html_report(comparison: Comparison, link: str | None = None) -> bytes:
         f"{titles[goal]}: {number(result.value, 7)} bit/Hz, {verdict(result)} ({result.method})."
         for goal, result in comparison.optima.items()
     ]
-    blocks += [readable_table(everything), policy_terms(everything), *comparison.notes]
+    blocks += [
+        policy_terms(each.method for each in everything),
+        readable_table(everything),
+        *comparison.notes,
+    ]
     for objective in OBJECTIVES:
         results = comparison.results_for(objective)
         blocks += [Heading(titles[objective]), "Who transmits when:"]

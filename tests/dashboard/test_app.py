@@ -30,9 +30,17 @@ def opened(**query):
     return app.run()
 
 
-def experiments_page():
-    script = "from dashboard.views import experiments; experiments.show()"
-    return AppTest.from_string(script, default_timeout=120).run()
+def page(name, **query):
+    script = f"""
+from dashboard.controls import sidebar, state
+from dashboard.views import {name}
+state.current().sync_with_address()
+sidebar.show_sidebar(state.current(), {"solver" if name == "stepper" else name!r})
+{name}.show()
+"""
+    app = AppTest.from_string(script, default_timeout=120)
+    app.query_params.update(query)
+    return app.run()
 
 
 def headline(app):
@@ -151,6 +159,7 @@ def test_the_page_names_its_proofs_and_a_refused_baseline_takes_one_line():
     assert headline(app) == optima(slots=4, peak_power_mw=2, weight=(1, 3))
     assert [metric.label for metric in app.metric] == ["Best weighted sum-rate", "Best weighted minimum rate"]
     assert app.main.caption[-1].value.count("The bound comes from") == 2
+    assert sum("a policy without foresight (Online)" in text.value for text in app.markdown) == 2
     app = opened(M="4", **{"max-waste": "50"}).segmented_control(key="view").set_value("Baselines").run()
     assert app.info[0].value.count("Not shown") == 1
 
@@ -209,24 +218,45 @@ def test_a_failed_upload_names_the_place_and_loses_nothing():
 
 
 def test_a_figure_can_be_changed():
-    app = experiments_page()
+    app = page("experiments")
     assert len(app.get("plotly_chart")) == 1
     next(box for box in app.number_input if box.label == "Realisations").set_value(10).run()
-    assert "10 realisations" in app.caption[0].value
+    assert "10 realisations" in app.main.caption[0].value
 
 
 def test_a_sweep_runs_and_gives_its_command():
-    app = experiments_page().segmented_control(key="experiment").set_value("sweep").run()
+    app = page("experiments").segmented_control(key="experiment").set_value("sweep").run()
     press(app.number_input(key="realisations").set_value(5).run(), "Run the sweep")
     assert len(app.get("plotly_chart")) == 1
     assert app.code[0].value.startswith("ehcore sweep")
+    assert "Kang: myopic" in app.main.caption[0].value
 
 
 def test_the_frontier_is_exact_for_the_default_scenario():
-    app = experiments_page().segmented_control(key="experiment").set_value("frontier").run()
+    app = page("experiments").segmented_control(key="experiment").set_value("frontier").run()
     rates = oracle.feasible_rates(ehcore.generate_scenario())
     price = 1 - rates[rates.min(axis=1).argmax()].sum() / rates.sum(axis=1).max()
     assert any(
         f"costs **{price:.1%}**" in text.value and "No schedule of whole slots" in text.value
         for text in app.markdown
     )
+
+
+def test_the_solver_page_has_its_own_number_of_slots():
+    app = page("stepper", M="2")
+    assert not app.select_slider
+    app.slider(key="stepper_slots").set_value(5).run()
+    iteration = next(slider for slider in app.slider if slider.label.startswith("Iteration"))
+    iteration.set_value(iteration.max).run()
+    optimum = oracle.optimum(generated(slots=5), "sum")
+    assert any(f"upper bound, {optimum:#.4g}" in text.value for text in app.markdown)
+
+
+@pytest.mark.parametrize("lesson", ["near-far", "taut-string", "bursts", "weights"])
+def test_a_lesson_says_when_its_question_no_longer_quotes_the_sliders(lesson):
+    back = "Back to the question's settings"
+    app = page("lessons", lesson=lesson)
+    assert back not in [button.label for button in app.button]
+    app = press(app.slider(key="epsilon").set_value(0.3).run(), back)
+    assert app.session_state["state"].values["epsilon"] == 0
+    assert back not in [button.label for button in app.button]

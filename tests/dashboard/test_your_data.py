@@ -67,6 +67,14 @@ def test_questions_are_answered_in_place_and_the_sidebar_still_applies(page):
     assert (scenario.weight.tolist(), scenario.circuit_mw.tolist()) == ([1, 3, 1], [0.5] * 3)
 
 
+def test_the_sidebar_follows_the_number_of_transmitters_as_far_as_it_can(page):
+    upload(page, "t (s),mJ\n0,3\n1,1\n")
+    for count, in_sidebar in ((20, 16), (3, 3)):
+        control(page.number_input, "Transmitters K").set_value(count).run()
+        assert scheduled(page).scenario.transmitters == count
+        assert len(page.session_state["state"].values["distance_m"]) == in_sidebar
+
+
 def test_traces_that_start_apart_can_be_aligned(page):
     upload(page, "time,mJ\n09:00,3\n10:00,1\n11:00,2\n", "time,mJ\n10:00,7\n11:00,5\n")
     control(page.toggle, "Align by clock").set_value(True).run()

@@ -14,7 +14,8 @@ SCENARIO = ehcore.generate_scenario(ehcore.Settings(slots=4))
 
 def test_the_gain_is_over_the_better_myopic_policy():
     rival = max(ehcore.solve(SCENARIO, method=method).value for method in ("kang", "ju-zhang"))
-    gain = compare(SCENARIO, "auto", 10).gain_over_myopic("sum")
+    comparison = compare(SCENARIO, "auto", 10)
+    gain = comparison.gain_over(comparison.best_baseline("sum", "myopic"))
     assert gain == pytest.approx(oracle.optimum(SCENARIO, "sum") / rival - 1)
 
 
@@ -44,4 +45,4 @@ def test_refused_baselines_are_explained_in_a_line_and_the_rest_are_shown():
     assert shown & {"auto", "online", "kang", "ju-zhang"} == {"auto", "online"}
     [line] = comparison.refusals
     assert re.fullmatch("Not shown: Kang.* Ju–Zhang.*, which cannot honour “Weight”.", line)
-    assert [name in policy_terms(comparison.results) for name in ("Online", "Kang")] == [True, False]
+    assert [name in policy_terms(shown) for name in ("Online", "Kang")] == [True, False]
