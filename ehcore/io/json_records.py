@@ -110,7 +110,9 @@ def _series_in_object(node: _Record) -> Iterator[_Series]:
             names: list[Any] = next(
                 (item for item in lists if not any(is_value(str(cell)) for cell in item)), []
             )
-            records = _rows_as_records(rows, names or (["time", key] if len(rows[0]) == 2 else []))
+            # In a pair, the time may come second.
+            pair = [key, "time"] if _is_unix_time(rows[0][-1]) > _is_unix_time(rows[0][0]) else ["time", key]
+            records = _rows_as_records(rows, names or (pair if len(rows[0]) == 2 else []))
             if _is_array(index := node.get("index", [])) and len(index) == len(rows):
                 records = ({"time": time, **record} for time, record in zip(index, records, strict=False))
             yield len(rows) + 1, records
@@ -135,7 +137,10 @@ def _joined(parts: list[tuple[_Record, _Series]]) -> _Series:
 
 def _labels(node: _Record) -> _Record:
     """What an object says beside its series, other than numbers and dates."""
-    return {key: item for key, item in node.items() if isinstance(item, str) and not is_value(item)}
+    beside = _flattened({key: item for key, item in node.items() if not isinstance(item, list)})
+    return {
+        key: x for key, x in beside[0].items() if len(beside) == 1 and isinstance(x, str) and not is_value(x)
+    }
 
 
 def _is_rows(node: Any) -> bool:
@@ -144,6 +149,10 @@ def _is_rows(node: Any) -> bool:
 
 def _is_array(node: Any) -> bool:
     return isinstance(node, list) and bool(node) and not isinstance(node[0], dict | list)
+
+
+def _is_unix_time(node: Any) -> bool:
+    return re.fullmatch(r"1\d{9}(\d{3})?", str(node)) is not None
 
 
 def _is_keyed_by_time(node: _Record) -> bool:

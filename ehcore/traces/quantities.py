@@ -67,8 +67,7 @@ _SPELLINGS = {
     "mV": "millivolts", "W": "watt watts", "mW": "milliwatts", "uW": "microwatts", "J": "joule joules",
     "kW": "kilowatt kilowatts", "MW": "megawatt megawatts", "mJ": "millijoules", "MJ": "megajoule megajoules",
     "Wh": "whr watthours", "kWh": "kwhr kilowatthours", "MWh": "megawatthours",
-    "W/m2": "wattsm2 wattm2 wsqm wqm wattssqm",
-    "Wh/m2": "whrm2 whsqm", "kWh/m2": "kwhrm2", "MJ/m2": "mjmm",
+    "kJ": "kilojoule kilojoules", "W/m2": "wqm", "MJ/m2": "mjmm",
     "kWh/m2/day": "kwhrm2day kwhm2d kwhm2day1 kwhm2d1",
     "MJ/m2/day": "mjm2d mjm2day1 mjm2d1", "langley": "langleys ly calcm2",
     "umol/m2/s": "umolsm2 umolm2s1 umols1m2 umolm2sec uem2s uem2s1 umolphotonsm2s1 umolphotonsm2s "
@@ -85,8 +84,13 @@ BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 # Of the units that differ only in case or sign, the first has the key.
 _BY_KEY = {name_key(unit): unit for unit in reversed((*UNITS, *TIME_UNITS))} | {
-    key: unit for unit, keys in _SPELLINGS.items() for key in keys.split()
+    key + area.strip("/"): unit + area
+    for unit, keys in _SPELLINGS.items()
+    for key in keys.split()
+    for area in ("", "/m2")
+    if not area or unit + area in UNITS
 }
+_SQUARE_METRE = re.compile(r"(?<![a-z])sq(uare)?[ ._]*m(et(er|re)s?)?(?![a-z])", re.IGNORECASE)
 _WORD = re.compile(r"[^\W_]+")
 _PER = re.compile(
     r"(?:\s*/|[\s_]+per[\s_])\s*(\d+(?= ?-?[a-z]))?[ -]?([^\W_]+)|[ .·]([a-z]+)\^?[-−]1\b", re.I
@@ -113,7 +117,8 @@ def words(text: str) -> list[str]:
 
 
 def _normal(text: str) -> str:
-    return re.sub(r"/ ?\(([^()]*)\)", r"/\1", unicodedata.normalize("NFKC", text[:300]).replace("μ", "u"))
+    text = _SQUARE_METRE.sub("m2", unicodedata.normalize("NFKC", text[:300]).replace("μ", "u"))
+    return re.sub(r"/ ?\(([^()]*)\)", r"/\1", text)
 
 
 def unit_spelt(text: str, among: Collection[str]) -> str | None:
@@ -144,7 +149,7 @@ def _units_among_words(text: str, among: Collection[str], is_prose: bool) -> Ite
                 text[: first.start()],
                 text[last.end() :],
             )
-            if not (symbol := unit_spelt(written, among)):
+            if not (symbol := unit_spelt(written, among)) or written == "UV":
                 continue
             scale, per = _SCALE.search(before), _PER.match(after)
             divisor = (per[2] or per[3]).lower() if per else ""

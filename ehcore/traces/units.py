@@ -53,7 +53,11 @@ def find_measure(
     implied = implied_unit(column, mark)
     stated = column.unit or _unit_beside(column, layout)
     if not stated and not has_unknown_unit(column):
-        stated = layout.legend.common_unit(SOLAR_UNITS if implied == "W/m2" else None)
+        common = layout.legend.common_units(SOLAR_UNITS if implied == "W/m2" else None)
+        if not common and not implied and len(layout.columns) <= 2:  # A title can speak of no other column.
+            common = layout.legend.common_units(UNITS)
+        stated = common[0] if len(common) == 1 else None
+        implied = None if common and implied == "W/m2" else implied
     if stated and stated.symbol in MILLI_FOR_MEGA and not options.unit:
         # Only careful case tells mega from milli.
         is_shouted = column.heading.isupper() and re.search(r"[A-Z]{4}", column.heading)

@@ -93,6 +93,8 @@ IMPOSSIBLE = {
     "a bright cloud's edge": Log(hourly("GHI (W/m2)", [900, 1550, 1000], 60), 3450 * WH / 60),
     "minutes taken for hours": Log(
         rows("hour,GHI (W/m2)", "{i},{v}", [500 + x for x in POWER * 5]), 30_305 * WH / 60, {"step_s": 60}),
+    "air pressure taken for sunlight": Log(
+        rows("time,a,b", "{t},1001,{v}", DAYS), SUM * WH, {"column": "b"}, {"column": "a", "unit": "W/m2"}),
     "a steady lamp": Log(hourly("irradiance (W/m2)", [100] * 48), 4800 * WH),
     "office light all night": Log(hourly("lux", [240 + 12 * x for x in POWER * 4]), (96 + 24.4) * WH),
     "a polar day": Log(hourly("GHI (W/m2)", [100 + x for x in DAYS]), (SUM + 4800) * WH),
@@ -109,6 +111,12 @@ TOTALS = {
     "counter from zero in the morning": Log(
         hourly("Energy (Wh)", totals([0, *POWER * 3]), 300, "2025-06-03 08:00"), 3 * sum(POWER) * WH, TOTAL),
     "meter by the day": Log(hourly("kWh", totals(POWER, 300), 86_400), sum(POWER[1:]) * 1e3 * WH, TOTAL),
+    "meter that ticks once": Log(hourly("Total (Wh)", [5000] * 4 + [5001] * 5, 60), WH, TOTAL),
+    "five readings of a meter": Log(
+        hourly("Energy (Wh)", [120, 135, 160, 190, 204], start="2025-06-03 13:00"), 84 * WH, TOTAL),
+    "a named total at night": Log(hourly("Cumulative energy (Wh)", [700] * 5), 0),
+    "a rising morning far from Greenwich": Log(
+        rows("time,GHI (Wh/m2)", "{t:%FT%T}Z,{v}", SUN[4:13], start="2025-06-03 11:00"), sum(SUN[:13]) * WH),
     "named as accumulated": Log(hourly("Accumulated energy (J)", [1, 3, 6]), 5000),
     "daily counter": Log(hourly("E (Wh)", totals(DAYS[:24]) + totals(DAYS[24:])), SUM * WH, TOTAL),
     "daily counter, logged by day only": Log(
@@ -155,6 +163,14 @@ DEVICES = {
     "blocks under an unknown heading": Log(
         rows("t (s),Messstelle,RSSI", "{i},A,{v}", RSSI) + rows("", lambda i, **_: f"{i + 12},B,-95", RSSI),
         mean_db(RSSI), {"where": "Messstelle=A"}),
+    "noisy blocks": Log(
+        rows("t (s),label,RSSI", "{i},hall,{v}", RSSI) + rows("", lambda i, v, **_: f"{i + 12},yard,{v - 12}", RSSI),
+        mean_db(RSSI), {"where": "label=hall"}),
+    **{f"{heading} in turn": Log(
+        rows(f"t (s),{heading},RSSI", f"{{i}},{a},{{v}}\n{{i}}.5,{b},-90", RSSI), mean_db(RSSI), {"where": f"{heading}={a}"})
+       for heading, a, b in (("minor", 101, 102), ("sector", 1, 2), ("channel", "roof", "cellar"))},
+    "a panel's temperature": Log(
+        rows("time,panel,P (mW)", lambda t, i, v, **_: f"{t},{20.5 + i // 4},{v}", POWER, 60), 60 * sum(POWER)),
     "blocks with no header": Log("1 -50\n1 -51\n1 -50\n2 -80\n2 -80\n2 -80\n", -80, {"where": "1=2"}, {"step_s": 1}),
     "a header that repeats": Log(rows("P (mW)", "{v}", POWER) * 2, 2 * sum(POWER), None, {"step_s": 1}),
     "blocks beyond the first rows": Log(
@@ -208,6 +224,19 @@ UNITS = {
     "legend: a table": Log("Parameter;Unit\nGHI;Wh/m2\nT;C\n\n" + hourly("GHI", [25, 50, 70, 60], 900).replace(",", ";"),
                            205 * WH),
     "legend: below": Log(hourly("H", [25, 50, 70, 60], 900) + "\nH: irradiation (Wh/m2)\n", 205 * WH),
+    "legend: in words": Log("# GHI is in watt-hours per square metre\n" + hourly("GHI", [25, 50], 900), 75 * WH),
+    "legend: two columns in a line": Log("# P [kW], U [V]\n" + rows("time,P,U", "{t},{v},230", DAYS), SUM * WH * 1000,
+                                         None, {"column": "P"}),
+    "legend: a title": Log("Roof production (kW)\n" + hourly("value"), SUM * WH * 1000),
+    "legend: a setting is no unit": Log("Rated power (kW): 4.2\n" + hourly("value"), SUM * WH, {"unit": "W"}),
+    "legend: two units, and neither tied to the column": Log(
+        "# unit: Wh/m2\n# unit: W/m2\n" + hourly("GHI", [25, 50], 900), 75 * WH, {"unit": "Wh/m2"}),
+    "ultraviolet is no microvolt": Log(rows("time,UV,P (W)", "{t},3,{v}", DAYS), SUM * WH),
+    "a unit that is meant for another column": Log(
+        rows("time,U (V),output", "{t},5,{v}", DAYS), SUM * WH, {"column": "output"}, {"unit": "W"}),
+    "a model beside the measurement": Log(
+        rows("time,Clear sky GHI,measured", "{t},{v},{v}.0", DAYS), SUM * WH, {"column": 3, "unit": "W/m2"}),
+    "short waves beside photons": Log(rows("time,SW_IN,SW_OUT,PPFD_IN", "{t},{v},1,2", DAYS), SUM * WH),
     "legend: a rating is no unit": Log("# Panel: 250 W, 12 V\n" + hourly("Power"), SUM * 3600, {"unit": "mW"}),
     "a column of units": Log(rows("time,value,unit", "{t},{v},kW", DAYS), SUM * WH * 1000),
     "units in the cells that change": Log(hourly("P", ["900 W", "1.5 kW", "800 W"]), 3200 * WH),
@@ -223,7 +252,7 @@ UNITS = {
 TIMES = {
     **{f"hundreds under {heading}": Log(
         rows(f"Date,{heading},GHI (W/m2)", "{t:%F},{t.hour}00,{v}", DAYS).replace(",000,", ",0,"), SUM * WH)
-       for heading in ("Hour", "Hora", "Uhrzeit", "Godz.", "Время", "Time", "klo")},
+       for heading in ("Hour", "Hora", "Uhrzeit", "Godz.", "Время", "Time", "klo", "h")},
     "hours under an unknown heading": Log(rows("Pvm,Tunti,GHI (W/m2)", "{t:%F},{t.hour},{v}", DAYS), SUM * WH),
     "hours from 100 to 2400": Log(
         rows("Date,Hour (PST),Jul,Sol Rad (W/sq.m)", lambda t, v, **_: f"{t:%m/%d/%Y},{t.hour + 1:02}00,{t:%j},{v}",
@@ -246,6 +275,11 @@ TIMES = {
     "half-hour periods by number": Log(
         rows("Date,Period,P (W)", lambda t, i, v, **_: f"{t:%F},{i % 48 + 1},{v}", DAYS * 2, 1800), SUM * WH,
         {"step_s": 1800}),
+    "six digits just after midnight": Log(rows("date,time,P (mW)", "{t:%Y%m%d,%H%M%S},{v}", POWER, 10), 10 * sum(POWER)),
+    "minutes since midnight": Log(
+        rows("Date,Minute,P (W)", lambda t, v, **_: f"{t:%F},{t.hour * 60},{v}", DAYS), SUM * WH),
+    "a month under an unknown heading": Log(
+        rows("Year Kk Day Hr P(W)", "{t:%Y %m %d} 12 {v}", DAYS, 86_400), 24 * SUM * WH),
     "one date only": Log(rows("Date,P (mW)", "{t:%F},{v}", POWER, 60), 60 * sum(POWER), {"step_s": 60}),
     "two rows a date": Log(rows("Date,P (W)", "{t:%F},{v}", POWER, 43_200), 12 * WH * sum(POWER), {"step_s": 43_200}),
     "sunshine as a clock": Log(
@@ -269,6 +303,11 @@ TIMES = {
     "intervals with zones": Log(
         rows("period,H (Wh/m2)", "{t:%FT%H}:00+02:00/{t:%FT%H}:30+02:00,{v}", POWER), sum(POWER) * WH),
     "intervals with durations": Log(rows("period,P (W)", "{t:%FT%T}Z/PT1H,{v}", DAYS), SUM * WH),
+    "durations with their ends": Log(rows("period,P (W)", "PT30M/{t:%FT%T},{v}", DAYS), SUM * WH / 2),
+    "intervals with two hyphens": Log(rows("period,P (W)", "{t:%FT%H}:00--{t:%FT%H}:30,{v}", DAYS), SUM * WH / 2),
+    **{f"months as {form}": Log(
+        rows("Month,GHI (W/m2)", lambda i, v, form=form, **_: f"{datetime.date(2025, i + 1, 1):{form}},{v}", MONTHS),
+        MONTH_MEAN) for form in ("%m.%Y", "%Y.%m", "%YM%m", "%Y-%b")},
     "intervals below a long legend": Log(
         rows("".join(f"# Note {n}, on 2020-01-01T00:00: value {n}\n" for n in range(40))
              + "# 1. Period\n# 2. Clear sky GHI. Under a clear sky (Wh/m2)\n# 3. GHI. Irradiation (Wh/m2)\n#\n"
@@ -296,7 +335,8 @@ TIMES = {
         {"step_s": 60}),
     **{f"step: {line}": Log(rows(f"{line}\nP (mW)", "{v}", POWER), step_s * sum(POWER)) for line, step_s in (
         ("# Sample rate: 2 kHz", 5e-4), ("Sample Interval,4.0e-06", 4e-6), ("# interval = 10 min", 600),
-        ("# dt=0.5", 0.5), ("Sampling period (ms): 20", 0.02), ("# fs = 250 Hz", 0.004))},
+        ("# dt=0.5", 0.5), ("Sampling period (ms): 20", 0.02), ("# fs = 250 Hz", 0.004),
+        ("# 100 samples per second", 0.01), ("# 10-minute averages", 600), ("timestep=60s", 60), ("# rate: 20 Hz", 0.05))},
     "step beside a count": Log(rows("Interval: 5 s\nSample,P (mW)", "{i},{v}", POWER), 5 * sum(POWER)),
     "settings beside the samples": Log(
         "Record Length,4,,-0.002,1\nSample Interval,1e-3,,-0.001,2\nTrigger Point,2,,0,3\n,,,0.001,4\n", 0.03, None,
@@ -325,6 +365,15 @@ LAYOUTS = {
         rows("94255\t2018\t1000\t0", lambda t, v, **_: f"{t:%j}\t{t.hour + 1}00\t{v}\t12", DAYS), SUM * WH, None,
         {"column": 3, "unit": "W/m2"}),
     "station codes above dates": Log(rows("0,7201,7202", "{t},{v},3", DAYS), SUM * WH, None, {"column": 2, "unit": "W/m2"}),
+    "station codes with no times": Log(
+        rows("7201,7202", "{v},1", POWER), sum(POWER), None, {"column": 1, "unit": "mW", "step_s": 1}),
+    "R, with words as names": Log(rows("t_s\tP_mW", "r{i}\t{i}\t{v}", POWER), sum(POWER)),
+    "JSON pairs": Log(json.dumps([[1.7e9 + i, v] for i, v in enumerate(POWER)]), sum(POWER), None, {"unit": "mW"}),
+    "JSON pairs, time second": Log(
+        json.dumps({"points": [[v, 1_700_000_000 + i] for i, v in enumerate(POWER)]}), sum(POWER), None, {"unit": "mW"}),
+    "JSON series with nested labels": Log(json.dumps([
+        {"tags": {"host": name}, "power_w": [[t, v * k] for t, v in zip(STAMPS, DAYS, strict=True)]}
+        for k, name in enumerate("ab", 1)]), SUM * WH, {"where": "tags.host=a"}),
     "station codes as headings": Log(rows("time,7201,7202", "{t},3,{v}", DAYS), SUM * WH, None, {"column": "7202", "unit": "W/m2"}),
     "direct, diffuse and reflected": Log(
         rows("time,Gb(i),Gd(i),Gr(i),T2m", "{t:%Y%m%d:%H}10,{v},{v},0,3", [x / 2 for x in DAYS],

@@ -57,6 +57,8 @@ def clean(
     readings[codes] = np.nan
     if np.isnan(readings).all():
         text = f"{quoted(measure.name)} holds no readings, only blanks, text or missing-value codes."
+        if codes.any():
+            text += f" In {unit}, {values[codes][0]:g} can only be a code."
         raise UnsettledError("column", text, others=("unit",) * bool(codes.any()))
     _check_sign(readings[~np.isnan(readings)], measure, options)
     # A voltage of either sign drives power into its load.
@@ -198,10 +200,9 @@ def check_sunlight(samples: Samples, measure: Measure, options: TraceOptions) ->
     if measure.is_guessed and _is_too_dim(peak, samples, measure):
         text = f"The file gives no unit for {name}, and at no more than {peak:g} it is unlikely to be W/m2."
         raise UnsettledError("unit", text, units)
-    # A lamp is steady, and indoor light is dim.
-    is_daylike = peak > 50 and (
-        np.nanmin(light) < 0.98 * peak or re.search(r"ghi|global|sun", measure.heading)
-    )
+    # Indoor light is dim, and a lamp is steady.
+    may_be_lamp = np.nanmin(light) >= 0.98 * peak and not re.search(r"ghi|global|sun", measure.heading)
+    is_daylike = peak > (200 if may_be_lamp else 50)
     if is_daylike and timeline.step_s <= DAY_S / 4 and (day_s := _day_without_night_s(light, timeline)):
         raise UnsettledError(
             "column",

@@ -35,10 +35,10 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
     totals, times_s = values[known], timeline.starts_s[timeline.moments[known]]
     steps, restarts = np.diff(totals), _restarts(totals)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero((steps < 0) & ~restarts)
-    if not rises or (falls > rises / 20 and not (is_named and falls <= rises / 4)):
-        return False
-    if is_named:
+    if is_named and totals.size > 1 and falls <= rises / 4:
         return True
+    if not rises or falls > rises / 20:
+        return False
     is_daily = timeline.step_s > DAY_S / 2
     is_hinted = bool(_PERHAPS_A_TOTAL.search(measure.heading)) and not is_daily
     if restarts.any():
@@ -49,7 +49,8 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
             return False
     else:
         is_far_from_zero = totals[0] > 10 * (totals[-1] - totals[0])
-        if rises < (2 if is_hinted or is_far_from_zero else _FEWEST_RISES):
+        # By the number of other signs of a total. With none, 1, 2, 3, 4, 5 is likelier to be a trial.
+        if rises < (_FEWEST_RISES - bool(np.ptp(steps)), 2, 1)[is_hinted + int(is_far_from_zero)]:
             return False
         # "Total" also means direct plus diffuse light.
         is_hinted &= measure.quantity == "energy" or totals[0] == 0 < totals[1]
@@ -82,9 +83,10 @@ def _may_be_sunrise(values: Floats, measure: Measure, timeline: Timeline) -> boo
     )
     if span_s < 1800 and values[0] < values[-1] / 4 and not is_dawn:
         return False
-    if start is None:
-        return bool(measure.quantity != "energy" and span_s <= 9 * 3600)
-    return bool(start.since_1970_s % DAY_S + span_s <= 14 * 3600)
+    # UTC says nothing of the hour where the log was taken.
+    if (start is None or start.zone_s == 0) and measure.quantity != "energy":
+        return bool(span_s <= 9 * 3600)
+    return start is not None and bool(start.since_1970_s % DAY_S + span_s <= 14 * 3600)
 
 
 def _dropouts(totals: Floats) -> Flags:

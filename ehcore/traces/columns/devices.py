@@ -17,16 +17,16 @@ from ehcore.traces.quantities import BRACKETS, DAY_S
 _DEVICE = (
     r"node|mote|dev|device|sensor|station|stations|stn|site|beacon|tag|link|panel|module|string|inverter|inv|"
     r"meter|plant|system|logger|entity|gateway|gw|anchor|ap|sender|receiver|src|from|tx|rx|transmitter|"
-    r"peer|host|client|antenna|location|room|series|"
+    r"peer|host|client|radio|antenna|location|room|cell|series|"
     r"knoten|gerät|anlage|capteur|nodo|estaci[oó]n"
 )
 _NAME = r"id|ids|name|no|nr|num|number|key|code|mac|addr|address|eui|uuid|serial|sn"
-_IDENTITY = re.compile(rf"(.* )?(({_DEVICE}|source) ?({_NAME})|mac|addr|address|eui|b?ssid|serial)|"
+_IDENTITY = re.compile(rf"(.* )?(({_DEVICE}|source) ?({_NAME})|mac|addr|address|eui|u+id|b?ssid|serial)|"
                        rf"({_DEVICE})s?|id|name|source|units?|topic")  # fmt: skip
 _ABOUT_THE_READING = re.compile(
     r"\b(stat(us|e)|flags?|qc|q\w? ?\d*|quality|valid\w*|error|mode|weather|conditions?|sky|cloud\w*|notes?|"
-    r"comments?|remarks?|source|uncert\w*|wind\w*|dir\w*|tariff?|rate|temp\w*|hum\w*|(week)?day|hour|min\w*|"
-    r"sec\w*|ms|snr|lqi|crc|sf|dr|spreading|datr|datarate|bw|freq\w*|seq\w*|count\w*|fcnt)\b"
+    r"comments?|remarks?|source|uncert\w*|wind\w*|dir\w*|tariff?|rate|temp\w*|hum\w*|(week)?day|hour|min|"
+    r"minutes?|sec|seconds?|ms|snr|lqi|crc|sf|dr|spreading|datr|datarate|bw|freq\w*|seq\w*|count\w*|fcnt)\b"
 )
 _STATUS = re.compile(
     r"ok|good|bad|fail\w*|warn\w*|info|debug|true|false|yes|no|on|off|high|low|[ap]m|[a-z]?[a-z][sd]t"
@@ -104,7 +104,9 @@ def without_headers(body: Body, column: Column, kept: Ints, options: TraceOption
 
 
 def _is_identity(column: Column) -> bool:
-    return _IDENTITY.fullmatch(column.words) is not None
+    """A column "panel" of fractions is the panel's temperature or voltage."""
+    has_fractions = any(re.fullmatch(r"-?\d+[.,]\d*[1-9]0*", cell) for cell in column.sample)
+    return _IDENTITY.fullmatch(column.words) is not None and not has_fractions
 
 
 def _has_addresses(labels: Collection[str]) -> bool:
@@ -120,11 +122,13 @@ def check_one_device(
     is_radio: bool,
 ) -> None:
     """`kept` has the positions of the rows of data, to which `times_s` and `values` belong."""
+    values = np.where(values <= -999, np.nan, values)  # A missing-value code is no jump.
     for column in suspects:
         texts, codes = body.labels(column)
         codes = codes[kept]
         present = np.flatnonzero(np.bincount(codes))
-        if len(present) > len(codes) * 2 / 3 or (is_radio and re.search(r"\bch(an\w*)?\b", column.words)):
+        hops = is_radio and re.search(r"\bch(an\w*)?\b", column.words) and any(map(is_number, texts))
+        if hops or len(present) > len(codes) * 2 / 3:
             continue
         present = present[
             [not is_no_reading(texts[code]) and texts[code] != column.heading for code in present]

@@ -14,12 +14,12 @@ from ehcore.traces.quantities import BRACKETS, QUANTITIES
 _RSSI = r"\b(rssi?\d*|rsrp)\b"
 # Names that give the unit by convention, when none is written.
 _IMPLIED_UNITS = {
-    r"\b(ghi|[db]ni|[db]hi|poa|irradiance|dw solar|global horiz\w*|g [hi])\b": "W/m2",
+    r"\b(ghi|[db]ni|[db]hi|poa|irradiance|dw solar|sw ?(in|down)|global horiz\w*|g [hi])\b": "W/m2",
     r"\billuminance\b": "lx",
     r"\bppfd\b": "umol/m2/s",
     _RSSI: "dBm",
 }
-_GLOBAL = re.compile(r"\b(ghi|gh|global\w*|poa|dw solar|g [hi]|allsky sfc sw dwn|plane of array|shortwave)\b")
+_GLOBAL = re.compile(r"\b(ghi|gh|global\w*|poa|dw solar|g [hi]|sw ?(in|down|dwn)|plane of array|shortwave)\b")
 _PART_OF_SUNLIGHT = re.compile(r"\b(dire[ck]t\w*|beam|diffus\w*|d[nh]i|b[nh]i|g[bd])\b")
 _FACING_THE_SUN = re.compile(r"\b(normal|[db]ni|gb n)\b")
 _SIDELINE = re.compile(
@@ -68,8 +68,9 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
     units = {column: _likely_unit(column, mark) for column in numeric}
     ranks = {column: _rank(column, units[column], options) for column in numeric}
     best = [column for column in numeric if ranks[column] == max(ranks.values())]
-    best = [column for column in best if units[column] == options.unit is not None] or best
-    best = [column for column in best if _has_its_options(units[column], options)] or best
+    if best and ranks[best[0]] > 0:
+        best = [column for column in best if units[column] == options.unit] or best
+        best = [column for column in best if _has_its_options(units[column], options)] or best
     # "GHI uncorrected" yields to "GHI".
     best = [column for column in best if BRACKETS.sub("", column.heading).strip().lower() == "ghi"] or best
     if len(set(best[0].cells if best else ())) > 1 and all(item.cells == best[0].cells for item in best):
@@ -86,17 +87,24 @@ def _likely_column(columns: list[Column], options: TraceOptions, mark: str) -> C
         if len(set(best) & set(parts)) > 1:
             text += " Direct and diffuse light on the same plane add up: name both."
         raise UnsettledError("column", text, names(best or columns))
-    chosen, stated = best[0], best[0].unit
-    if stated and options.unit not in (None, stated.symbol):
-        rivals = [
-            item for item in numeric if item.unit and item.unit.symbol == options.unit and ranks[item] > 0
-        ]
+    chosen, own = best[0], units[best[0]]
+    if options.unit and own not in (None, options.unit):
+        # The user may be correcting this column's unit, or thinking of another column.
+        rivals = [item for item in numeric if item.unit and units[item] == options.unit and ranks[item] > 0]
+        if own and _family(own) != _family(options.unit):
+            rivals += [item for item in numeric if units[item] is None]
         if rivals:
             text = (
-                f"{quoted(chosen.name)} would be read, but the file gives {options.unit} to another column."
+                f"{quoted(chosen.name)} would be read, but seems to be in {own}. Which is in {options.unit}?"
             )
             raise UnsettledError("column", text, names([*rivals, chosen]))
     return chosen
+
+
+def _family(unit: str) -> tuple[str, ...]:
+    """Units of one family could be mistaken for each other, as W/m² and Wh/m² are."""
+    quantity = QUANTITIES[quantities_in(unit, TraceOptions())[0]]
+    return ("dB",) if "dB" in unit else quantity.needs + quantity.accepts
 
 
 def _likely_unit(column: Column, mark: str) -> str | None:
@@ -147,7 +155,7 @@ def implied_unit(column: Column, mark: str) -> str | None:
         typical = (
             (values >= _RSSI_RANGE_DBM[0]) & (values <= _RSSI_RANGE_DBM[1]) & (values == np.floor(values))
         )
-        return "dBm" if values.size and typical.mean() > 0.7 else None
+        return "dBm" if values.size and typical.mean() > 0.7 and (values != -99).any() else None
     if has_unknown_unit(column):
         return None
     return next((unit for pattern, unit in _IMPLIED_UNITS.items() if re.search(pattern, column.words)), None)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
-from ehcore.io.cells import is_date_or_clock, is_number, name_key
+from ehcore.io.cells import is_date_or_clock, is_number, is_value, name_key
 from ehcore.io.table import Row, Table
 from ehcore.traces.findings import Findings, UnsettledError
 from ehcore.traces.quantities import BRACKETS, TIME_UNITS, UNITS, find_unit, unit_spelt
@@ -54,7 +54,9 @@ def find_header(
     nearest = dict(list(rows.items())[-_HEADER_REACH:])
     number = _likely_header(nearest, width, table, has_row_names) if given is None else given
     if not number:
-        findings.assume("There is no header, so the columns go by number.")
+        findings.assume(
+            f"There is no header, so the columns go by number. The data start in row {data[0][0]}."
+        )
         return Header([])
     if number not in rows:
         raise UnsettledError("header_row", f"Row {number} is blank.")
@@ -97,6 +99,8 @@ def _may_have_row_names(table: Table, data: list[Row]) -> bool:
     line = next(islice(re.finditer(rb"([^\r\n]*)(?:\r\n?|\n|$)", table.utf8), data[0][0] - 1, None), None)
     if line and line[1].startswith(b'"') and (is_number(firsts[0]) or line[1].count(b'"') == 2):
         return True
+    if not any(map(is_value, firsts)):
+        return table.separator != ","
     # Between commas, the extra cell could be the second half of a decimal number.
     is_safe = table.separator != "," or any("." in cell or is_date_or_clock(cell) for cell in data[0][1])
     return is_safe and firsts == [str(count) for count in range(1, len(firsts) + 1)]

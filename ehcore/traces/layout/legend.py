@@ -14,20 +14,30 @@ _NUMBERING = re.compile(r"""[#%*/!"\s]*(?:(?:col(?:umn)?\.?\s*(\d{1,4})[.):= ]|(
 _AFTER_NAME = re.compile(r"""(?:\s*[:=.,;\t|"(\[–]|\s\s| - | in | is |[ _]units?\b)""", re.IGNORECASE)
 _NUMBER = r"[\s:=,;|\"]+(?:of |at )?(\+?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[ ,;\t\"]*([^\W\d_]+)?"
 _STEP = re.compile(
-    r"(?<![a-z])(intervall?|increment|(?:delta|δ)[ _]?[tx]|dt|[tx][ _]?inc\w*|sampl\w+[ _](?:period|time)|"
-    rf"step|period|resolution|every)(?:[ _]*[(\[]?([a-zµμ]+)[)\]]?)??{_NUMBER}"
+    r"(?<![a-z])([a-z]*intervall?|increment|(?:delta|δ)[ _]?[tx]|dt|[tx][ _]?inc\w*|"
+    r"sampl\w+[ _](?:period|time)|timestep|ts|step|period|resolution|every)"
+    rf"(?:[ _]*[(\[]?([a-zµμ]+)[)\]]?)??{_NUMBER}"
 )
 _RATE = re.compile(
-    r"(?<![a-z])((?:sampl\w*|scan|acquisition|logging|abtast)[ _]?(?:rate|freq[a-z]*)|fs|sampled)"
+    r"(?<![a-z])((?:sampl\w*|scan|acquisition|logging|abtast)[ _]?(?:rate|freq[a-z]*)|fs|sampled|^\W*rate)"
     rf"(?:[ _]*[(\[]?([a-z/]+)[)\]]?)??{_NUMBER}"
 )
-_ONLY_WITH_UNIT = ("step", "period", "resolution", "every")
+_IN_WORDS = (
+    (re.compile(r"\b(\d+) (?:samples|readings) per second\b"), r"sampled at \1 hz"),
+    (
+        re.compile(r"\b(\d+)[- ](second|min\w*|hour) (?:average|mean|sum|value)s\b"),
+        r"every \1 \2",
+    ),
+)
+_ONLY_WITH_UNIT = ("timestep", "ts", "step", "period", "resolution", "every")
 _PER_SECOND = {"": 1.0, "hz": 1.0, "sa": 1.0, "sps": 1.0, "samples": 1.0, "s": 1.0}
 _MISSING = re.compile(
     r"(?:missing|no[ _]?(?:data|value)|fill[ _]?value|fehl\w*)[^:=\n]{0,99}[:=][ \t]*(-?\d+(?:\.\d+)?)\s*$",
     re.I,
 )
 _ABOUT_TIME = re.compile(r"(?<![a-z])(?:horizontal|time|x)[ _.]?units?|units?\.time", re.IGNORECASE)
+_SETTING = re.compile(r"""[:=,;\t][\s"]*[-+]?\d[\d.,]*[\s",;]*$""")
+"""Such as `Rated power (kW): 4.2`."""
 _ABOUT_UNITS = re.compile(
     r"(?<![a-z])(?:y?units?|einheit|unit[ée]s?|unidad|values (?:are )?in)(?![a-z])", re.I
 )
@@ -52,12 +62,12 @@ class Legend:
                 mentions += _clauses_after(name, text)
         return " ".join(said or mentions[:1])
 
-    def common_unit(self, among: Collection[str] | None) -> Unit | None:
-        """The one unit that is given for the whole file: any of `among`, or else one called a unit."""
-        lines = [line for line in self.lines if not _ABOUT_TIME.search(line)]
+    def common_units(self, among: Collection[str] | None) -> list[Unit]:
+        """Those that are given for the whole file: any of `among`, or else those that are called units."""
+        lines = [line for line in self.lines if not (_ABOUT_TIME.search(line) or _SETTING.search(line))]
         lines = lines if among else list(filter(_ABOUT_UNITS.search, lines))
         found = {unit.symbol: unit for line in lines if (unit := find_unit(line, among or UNITS, True))}
-        return next(iter(found.values())) if len(found) == 1 else None
+        return list(found.values())
 
     @property
     def time_unit(self) -> str | None:
@@ -67,7 +77,10 @@ class Legend:
     @property
     def step_s(self) -> float | None:
         """The time between samples, unless the legend gives several."""
-        steps = {f"{step:.12g}" for line in self.lines for step in (_step(line), _rate_as_step(line)) if step}
+        lines = [line.lower() for line in self.lines]
+        for pattern, plainer in _IN_WORDS:
+            lines = [pattern.sub(plainer, line) for line in lines]
+        steps = {f"{step:.12g}" for line in lines for step in (_step(line), _rate_as_step(line)) if step}
         step_s = float(steps.pop()) if len(steps) == 1 else 0.0
         return step_s if 1e-15 <= step_s <= 1e9 else None
 
@@ -116,9 +129,9 @@ def _clauses_after(name: str, text: str) -> list[str]:
 
 
 def _step(line: str) -> float | None:
-    if clock := re.search(r"intervall?\W{1,9}(\d\d?):(\d\d):(\d\d)\b", line, re.IGNORECASE):
+    if clock := re.search(r"intervall?\W{1,9}(\d\d?):(\d\d):(\d\d)\b", line):
         return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
-    if not (match := _STEP.search(line.lower())):
+    if not (match := _STEP.search(line)):
         return None
     number = float(match[3].replace(",", "."))
     if unit := unit_spelt(match[4] or "", SECONDS_IN) or unit_spelt(match[2] or "", SECONDS_IN):
@@ -128,10 +141,10 @@ def _step(line: str) -> float | None:
 
 
 def _rate_as_step(line: str) -> float | None:
-    if not (match := _RATE.search(line.lower())) or not (number := float(match[3].replace(",", "."))):
+    if not (match := _RATE.search(line)) or not (number := float(match[3].replace(",", "."))):
         return None
     unit = (match[4] or match[2] or "").removesuffix("/s")
-    if "/s" not in line.lower() and (period := unit_spelt(unit, SECONDS_IN)):  # "Sample rate: 10 s"
+    if "/s" not in line and (period := unit_spelt(unit, SECONDS_IN)):  # "Sample rate: 10 s"
         return number * SECONDS_IN[period]
     prefix = {"k": 1e3, "m": 1e6, "g": 1e9}.get(unit[:1])
     size = _PER_SECOND.get(unit) or (prefix if unit[1:] in _PER_SECOND else None)

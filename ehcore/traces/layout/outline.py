@@ -53,9 +53,9 @@ class Column:
     @cached_property
     def unit(self) -> Unit | None:
         """As the cells, the heading or the legend state it."""
-        return (
-            find_unit(f"({self.suffix})") or find_unit(self.heading) or find_unit(self.legend, is_prose=True)
-        )
+        # The legend may go on to the next column: "P [kW], U [V]".
+        said = (find_unit(text, is_prose=True) for text in re.split(r"(?<=[)\]])[,;]", self.legend))
+        return find_unit(f"({self.suffix})") or find_unit(self.heading) or next(filter(None, said), None)
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,8 @@ def find_layout(table: Table, header_row: int | None, findings: Findings) -> Lay
         above, data = table.head[:1], table.head[1:]
         if not data:
             raise InputError(f"{table.name} is JSON, but holds no list of readings.")
-        header, width = Header(above[0][1], (1,)), len(above[0][1])
+        header = Header([re.sub(r"^column \d+$", "", name) for name in above[0][1]], (1,))
+        width = len(header.headings)
     else:
         data = _find_data([row for row in table.head if row[0] > (header_row or 0)], header_row is None)
         above = [row for row in table.head if row[0] < data[0][0]]
@@ -164,7 +165,7 @@ def _find_data(rows: Sequence[Row], may_start_with_codes: bool) -> list[Row]:
     while start and alike[start - 1]:
         start -= 1
     data = [rows[at] for at in range(start, len(rows)) if fits[at] or alike[at]]
-    return data[1:] if may_start_with_codes and _starts_with_codes([cells for _, cells in data]) else data
+    return data[may_start_with_codes and _starts_with_codes([cells for _, cells in data], start == 0) :]
 
 
 def is_reading(cell: str) -> bool:
@@ -189,14 +190,19 @@ def _is_data(cells: Sequence[str], places: frozenset[int]) -> bool:
     return bool(expected) and sum(map(is_reading, expected)) > 0.8 * len(expected)
 
 
-def _starts_with_codes(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether the first row only looks like data: numbers of stations or sensors, above a column of times."""
+def _starts_with_codes(rows: Sequence[Sequence[str]], is_at_top: bool) -> bool:
+    """Whether the first row only looks like data: numbers of stations or sensors, unlike all below them."""
     if len(rows) < 3 or len(rows[0]) < 2:
         return False
     first, rest = rows[0][0], [cells[0] for cells in rows[1:]]
     if all(map(is_date_or_clock, rest[:20])):
         return not is_date_or_clock(first)
-    times = parse_numbers([first, *rest])
+    times, *others = map(parse_numbers, zip(*rows, strict=False))
+    are_codes = [
+        x[0] % 1 == 0 and x[0] > 10 * np.fmax.reduce(abs(x[1:]), initial=10) for x in (times, *others)
+    ]
+    if is_at_top and sum(are_codes) >= max(2, len(others)):
+        return True
     if np.isnan(times).any() or (np.diff(times[1:]) < 0).mean() > 0.1:
         return False
     # 2359 could be the minute before midnight.

@@ -41,7 +41,10 @@ _CLOCKS = tuple(
 _AS_ZERO = str.maketrans("123456789", "0" * 9)
 _LONGEST_STAMP = 100
 _DURATION = re.compile(r"P(?:(\d{1,5})D)?(?:T(?:(\d{1,5})H)?(?:(\d{1,5})M)?(?:(\d{1,9}(?:\.\d+)?)S)?)?")
-_NOT_DATE = re.compile(r"t|z|at|st|nd|rd|th|de|utc|gmt|[a-z]{1,2}[sd]t|cet|(?:mon|tue|wed|thu|fri|sat|sun).*")
+_INTERVAL = re.compile(r"(?:^P|\d{4}-\d\d|:\d\d|T\d{4}).*/(?:P|\d\d:\d\d|\d{4}-\d\d|\d{8}T)")
+_NOT_DATE = re.compile(
+    r"t|z|m|at|st|nd|rd|th|de|utc|gmt|[a-z]{1,2}[sd]t|cet|(?:mon|tue|wed|thu|fri|sat|sun).*"
+)
 _MONTHS = (
     "jan ene gen jän", "feb fév fev", "mar mär mrz maa mrt", "apr avr abr", "may mai mei mag", "jun juin giu",
     "jul juil lug", "aug aoû ago", "sep set", "oct okt ott out", "nov", "dec dez déc dic",
@@ -120,9 +123,9 @@ def _clock(match: re.Match[str], letters: np.ndarray) -> tuple[Floats, Floats]:
 def interval_mark(sample: Sequence[str]) -> str:
     """What stands between the start and the end, if the cells are intervals."""
     sample = sample[:20]
-    if all(re.search(r"(?:\d{4}-\d\d|:\d\d|T\d{4}).*/(?:P|\d\d:\d\d|\d{4}-\d\d|\d{8}T)", x) for x in sample):
+    if all(map(_INTERVAL.search, sample)):
         return "/"
-    for mark in (" - ", " – ", " to ", "–", "-"):
+    for mark in ("--", " - ", " – ", " to ", "–", "-"):
         halves = [cell.rpartition(mark) for cell in sample]
         if all(
             re.search(r"\d:\d\d\D{0,3}$", start) and re.search(r"\d:\d\d", end) for start, _, end in halves
@@ -161,7 +164,7 @@ def read_dates(stamps: Stamps, heading: str, order: str | None, findings: Findin
         readings = {name: item for name, item in readings.items() if np.isfinite(item).sum() == most}
         example = stamps.dates[int(np.isfinite(next(iter(readings.values()))).argmax())]
         order = _likely_order(readings, heading, example, len(stamps.date_numbers) >= 2 * len(plain))
-        findings.assume(f"Dates such as {quoted(example)} are {order}.", date_order=order)
+        findings.assume(f"Dates such as {quoted(example)} are read {order}.", date_order=order)
         days = readings[order]
     has_year = any(is_known for (_, is_known), day in zip(completed, days, strict=True) if day > 0)
     return days[stamps.date_numbers], has_year

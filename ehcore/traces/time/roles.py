@@ -18,7 +18,7 @@ Roles = dict[str, Column]
 
 _PARTS = {
     "year": r"year|yr|yy(yy)?|jahr|jaar|ann[ée]e|a[nñ]n?o|år|rok|год|年|yearrtm",
-    "month": r"month|mo|mon|monat|maand|mois|m[eê]se?|месяц|月",
+    "month": r"month|mo|mon|mn?th|monat|maand|mois|m[eê]se?|месяц|月",
     "day": r"day|dy|dd|tag|dag|jour|d[ií]a|giorno|день|日",
     "doy": r"doy|dayofyear|jday|julianday|yday|dayrtm",
     "hour": r"(hour(ending|ofday)?|hr|hh|stunde|uur|heure|h?ora|timme|godzina|saat|час|[時时])(utc)?",
@@ -38,6 +38,7 @@ _NOT_A_CLOCK = re.compile(
     r"integration|response|\b(max\w*|peak)\b"
 )
 _END = re.compile(r"\b(\w*end|end(e|time|date)|to|until|stop|bis|tot|fin)\b")
+_MONTH_OF_YEAR = re.compile(r"(19|20)\d\d([.M]?(0[1-9]|1[0-2])|[- ][A-Za-z]{3})|(0[1-9]|1[0-2])\.(19|20)\d\d")
 _RANGES = {
     "year": (1900, 2100),
     "doy": (1, 366),
@@ -54,14 +55,18 @@ def find_roles(layout: Layout, given: Sequence[str], mark: str) -> Roles:
     """Empty if no column gives the time. `mark` is the decimal mark."""
     columns = [layout.column(name, "time_column") for name in given] or layout.columns
     roles = _proposed(columns, mark, are_given=bool(given))
-    if not roles.keys() & {"stamp", "date", "day", "doy", "clock"}:
-        roles = _calendar_by_values(columns, mark) or roles
+    if not roles.keys() & {"stamp", "date", "doy"} and not roles.keys() >= {"month", "day"}:
+        roles |= _calendar_by_values(columns, mark)
     if given:
         return _as_given(roles, columns, layout, mark)
     day, clock = _sufficient(roles, are_given=False)
     if day and "stamp" not in day:
         spare = [item for item in columns if item not in day.values() and not item.unit]
         clock = _clock_by_values(day, clock, spare, mark)
+        # Minutes or seconds that pass 60 count from midnight.
+        counts = [roles[part] for part in ("minute", "second") if part in roles]
+        if counts and not clock and _same_day(day).any() and not _is_within(counts[0], (0, 60), mark):
+            clock = {"number": counts[0]}
     return day | clock or _counter(columns, mark)
 
 
@@ -96,8 +101,8 @@ def _role(column: Column) -> str | None:
     may_be_date = not column.heading or bool(part) or _names_time(column.heading)
     if all(map(is_month_name, sample[:12])) and (part == "month" or len(set(sample)) > 2):
         return "month" if part == "month" else "date"
-    if may_be_date and column.heading and all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", x) for x in sample):
-        return "date"
+    if may_be_date and column.heading and all(map(_MONTH_OF_YEAR.fullmatch, sample)):
+        return "date" if part == "month" or "date" in key or "." not in sample[0] else "number"
     is_compact = all(map(COMPACT.fullmatch, sample)) and (
         may_be_date or (len(set(sample)) > 2 and not column.unit)
     )
@@ -259,7 +264,7 @@ def _clock_by_values(day: Roles, clock: Roles, spare: Sequence[Column], mark: st
 
 def _possible_clocks(spare: Sequence[Column], mark: str) -> Iterator[tuple[Roles, Floats, Flags]]:
     """Each with its minutes since midnight, and the rows after which the minutes carry into the hours."""
-    numeric = [column for column in spare if _is_within(column, (0, 2400), mark)]
+    numeric = [item for item in spare if _is_within(item, (0, 2400), mark) and len(item.sample[0]) != 6]
     for column, following in zip(numeric, [*numeric[1:], None], strict=False):
         values = parse_numbers(column.cells, mark)
         if np.nanmax(values) >= 100 and not (values % 100 >= 60).any():

@@ -109,6 +109,8 @@ def read_times(roles: Roles, body: Body, legend: Legend, options: TraceOptions, 
     else:
         clock_s = _clock_from_parts(numbers, options, len(body.rows), days is not None)
     lengths_s = _lengths(roles, body, days, clock_s - np.nan_to_num(zone_s), options)
+    if lengths_s is not None and "stamp" in roles and roles["stamp"].sample[0].startswith("P"):
+        clock_s = clock_s - lengths_s  # A duration, and then its end.
     if any(re.search(r"\b(utc|gmt)\b(?![+-])", column.heading.lower()) for column in roles.values()):
         zone_s = np.nan_to_num(zone_s)
     return replace(on_calendar(days, has_year, clock_s, zone_s, findings), lengths_s=lengths_s)
@@ -154,6 +156,7 @@ def _stamps(body: Body, column: Column, half: int) -> Stamps:
     """`half` chooses the start (0) or the end (2) of cells that are intervals."""
     batches = body.cells[column.index].batches()
     if mark := interval_mark(column.sample):
+        half = 2 if column.sample[0].startswith("P") else half
         batches = ([cell.rpartition(mark)[half] for cell in batch] for batch in batches)
     return read_stamps(batches)
 
@@ -174,10 +177,10 @@ def _lengths(
     column = roles.get("end") or next((item for item in texts if interval_mark(item.sample)), None)
     if column is None:
         return None
-    if "/P" in column.sample[0]:
+    if duration := re.search("(^|/)P", column.sample[0]):
         durations: dict[str, int] = {}
         places = body.cells[column.index].map(
-            lambda x: number_each([y.rpartition("/")[2] for y in x], durations)
+            lambda x: number_each([y.rpartition("/")[2 if duration[1] else 0] for y in x], durations)
         )
         return np.array([duration_s(text) for text in durations])[places]
     ends = _stamps(body, column, 2)
@@ -250,7 +253,12 @@ def _time_unit(column: Column, values: Floats, dated: bool, legend: Legend) -> s
     """None if the column counts samples whose step the legend gives."""
     known = values[np.isfinite(values)]
     stated = find_unit(f"({column.suffix})", TIME_UNITS) or find_unit(column.heading, TIME_UNITS)
-    if stated := stated or find_unit(column.legend, TIME_UNITS):
+    stated = stated or find_unit(column.legend, TIME_UNITS)
+    if dated and all(re.fullmatch(r"[0-2]\d[0-5]\d[0-5]\d", cell) for cell in column.sample) and not stated:
+        return "hhmmss"
+    if dated and _is_hhmm(known) and (not stated or stated.symbol == "h"):
+        return "hhmm"
+    if stated:
         return stated.symbol
     if not known.size:
         raise UnsettledError("time_column", f"{quoted(column.name)} holds no times.")
@@ -260,8 +268,6 @@ def _time_unit(column: Column, values: Floats, dated: bool, legend: Legend) -> s
             return unit
     if "date" in column.heading.lower() and _SPREADSHEET_DAYS[0] < middle < _SPREADSHEET_DAYS[1]:
         return "day"
-    if dated and _is_hhmm(known):
-        return "hhmm"
     if legend.time_unit:
         return legend.time_unit
     if legend.step_s and known.size > 1 and (step := np.median(np.diff(known))) > 0:
@@ -282,7 +288,7 @@ def _calendar_days(parts: dict[str, Floats]) -> Floats:
     has_leap_day = ((month == 2) & (day == 29)).any()
     year = parts.get("year", ones * (2000 if has_leap_day else 2001))
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
-    valid = (year >= 1) & (year < 9000) & (month >= 1) & (month <= 12) & (abs(day) < 1e5)
+    valid = (year >= 1) & (year < 9000) & (month >= 1) & (month <= 12) & (month % 1 == 0) & (abs(day) < 1e5)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     return np.where(valid, months.astype("datetime64[D]").astype(np.int64) + UNIX_DAY + day - 1, np.nan)
 
