@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ehcore.engine.compiled import kernel
+from ehcore.engine.compiled import inner_kernel, kernel
 from ehcore.errors import InputError, UnsupportedError
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Floats
 from ehcore.model.result import NOBODY, Objective, objective_value
 from ehcore.model.scenario import Scenario
 from ehcore.model.settings import Settings, generate_scenario
-from ehcore.policies.episode import Episode, Observation, PolicyFunction
+from ehcore.policies.episode import Episode, Observation, PolicyFunction, most_power_mw
 
 try:
     import gymnasium
@@ -39,6 +39,7 @@ _FIRST_REALISATION = 2**32
 # More would make a seeded reset slow; fewer, every other one.
 _SLOTS_PER_DRAW = 500
 _TINY = 1e-300
+_most_power_mw = inner_kernel(most_power_mw)
 
 
 class ScheduleEnv(gymnasium.Env[Vector, Vector]):
@@ -176,7 +177,7 @@ def _scale(
             last_mj = recent_mj[slot, k]
             total_mj += last_mj
         mean_mj = (total_mj / known if known else last_mj) + _TINY
-        most_mw = min(max(charge_mj[k] / slot_s - circuit_mw[k], 0.0), peak_power_mw[k])
+        most_mw = max(_most_power_mw(charge_mj[k], slot_s, circuit_mw[k], peak_power_mw[k]), 0.0)
         rate = math.log2(1 + snr_per_mw[k] * most_mw)
         lead = (rates[k] / weight[k] - weakest) * weight[k] / slot_s
         features[k] = charge_mj[k] / (charge_mj[k] + count * mean_mj)
@@ -196,8 +197,7 @@ def _decision(now: Observation, action: ArrayLike) -> tuple[int, float]:
     part = min(max((values.pop() + 1) / 2, 0.0), 1.0)
     while (owner := values.index(max(values))) < count:
         charge_mj, circuit_mw = now.charge_mj.item(owner), now.circuit_mw.item(owner)
-        if charge_mj >= circuit_mw * now.slot_s:
-            most_mw = min(max(charge_mj / now.slot_s - circuit_mw, 0.0), now.peak_power_mw.item(owner))
+        if (most_mw := most_power_mw(charge_mj, now.slot_s, circuit_mw, now.peak_power_mw.item(owner))) >= 0:
             return owner, part * most_mw
         values[owner] = -math.inf
     return NOBODY, 0.0

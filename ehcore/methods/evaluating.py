@@ -1,6 +1,7 @@
 """`evaluate`: a scenario and someone's own schedule in, a Result out."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from ehcore.methods.warm_up import load_kernels
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Flags, Floats, Ints
 from ehcore.model.battery import next_charge_mj
-from ehcore.model.evaluate import Schedule, first_violation, score
+from ehcore.model.evaluate import Schedule, score
 from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
 
@@ -59,35 +60,35 @@ def evaluate_airtime(
         load_kernels()
     started = time.perf_counter()
     schedule = _water_filled(scenario, airtime) if power_mw is None else Schedule(airtime, power_mw)
-    if first_violation(scenario, schedule):
-        schedule = _without_rounding(scenario, schedule)
-    return replace(score(scenario, schedule, objective, OWN_SCHEDULE), seconds=time.perf_counter() - started)
+    violations = []
+    with np.errstate(invalid="ignore", over="ignore"):
+        for candidate in _within_rounding(scenario, schedule):
+            outcome = score(scenario, candidate, objective, OWN_SCHEDULE)
+            if isinstance(outcome, Result):
+                return replace(outcome, seconds=time.perf_counter() - started)
+            violations.append(outcome)
+    raise InputError(violations[1])  # The first that rounding does not explain.
 
 
 def _water_filled(scenario: Scenario, airtime: Floats) -> Schedule:
     """Owners that break a rule even in silence have no best powers. Only a waste cap asks for spending."""
     uncapped = scenario if scenario.max_waste_mj is None else replace(scenario, max_waste_mj=None)
-    if violation := first_violation(uncapped, Schedule(airtime, np.zeros(airtime.shape))):
-        raise InputError(violation)
-    return best_powers(scenario, np.where(airtime.any(axis=0), airtime.argmax(axis=0), NOBODY))
+    if isinstance(silent := score(uncapped, Schedule(airtime, np.zeros(airtime.shape)), "sum", ""), str):
+        raise InputError(silent)
+    return best_powers(scenario, silent.owners)
 
 
-def _without_rounding(scenario: Scenario, schedule: Schedule) -> Schedule:
-    """A schedule within rounding of this one that breaks no rule."""
+def _within_rounding(scenario: Scenario, schedule: Schedule) -> Iterator[Schedule]:
+    """The schedule as it is, then trimmed, then nudged either way.
+
+    Powers rounded down can overfill a battery past a waste cap, and powers rounded up can leave too little
+    for a later slot's circuit.
+    """
+    yield schedule
     airtime, power_mw = schedule.airtime, schedule.power_mw
     power_mw = np.where(_is_noise(power_mw) & ((power_mw < 0) | (airtime == 0)), 0.0, power_mw)
-    with np.errstate(invalid="ignore", over="ignore"):
-        trimmed = _trimmed(scenario, airtime, power_mw)
-        violation = first_violation(scenario, trimmed)
-        if violation is None:
-            return trimmed
-        # Powers rounded down can overfill a battery past a waste cap, and powers rounded up can leave too
-        # little for a later slot's circuit.
-        for factor in (1 + ROUNDING / 2, 1 - ROUNDING / 2):
-            nudged = _trimmed(scenario, airtime, power_mw * factor)
-            if first_violation(scenario, nudged) is None:
-                return nudged
-    raise InputError(violation)
+    for factor in (1, 1 + ROUNDING / 2, 1 - ROUNDING / 2):
+        yield _trimmed(scenario, airtime, power_mw * factor)
 
 
 def _is_noise(power_mw: Floats) -> Flags:

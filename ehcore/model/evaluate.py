@@ -44,22 +44,17 @@ def drawn_mj(scenario: Scenario, schedule: Schedule | Result) -> Floats:
 
 def evaluate(scenario: Scenario, schedule: Schedule, objective: Objective, method: str) -> Result:
     """Score a method's schedule, with no claim about optimality. Raises SolverError if it breaks a rule."""
-    balance = _EnergyBalance(scenario, schedule)
-    if violation := balance.first_violation():
+    outcome = score(scenario, schedule, objective, method)
+    if isinstance(outcome, str):
         advice = "" if method == "auto" else " Try the method auto."
-        raise SolverError(f"{method} gave an invalid schedule. {violation}{advice}")
-    return balance.result(objective, method)
+        raise SolverError(f"{method} gave an invalid schedule. {outcome}{advice}")
+    return outcome
 
 
-def first_violation(scenario: Scenario, schedule: Schedule) -> str | None:
-    """A sentence on the earliest broken rule, with the slot (from 1), the transmitter and the amount."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        return _EnergyBalance(scenario, schedule).first_violation()
-
-
-def score(scenario: Scenario, schedule: Schedule, objective: Objective, method: str) -> Result:
-    """As `evaluate`, for a caller who has dealt with `first_violation` already."""
-    return _EnergyBalance(scenario, schedule).result(objective, method)
+def score(scenario: Scenario, schedule: Schedule, objective: Objective, method: str) -> Result | str:
+    """The Result, or a sentence on the earliest broken rule: its slot (from 1), transmitter and amount."""
+    balance = _EnergyBalance(scenario, schedule)
+    return balance.first_violation() or balance.result(objective, method)
 
 
 class _EnergyBalance:

@@ -12,7 +12,7 @@ from ehcore.errors import InfeasibleError, InputError
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Floats
 from ehcore.model.battery import next_charge_mj
-from ehcore.model.evaluate import ENERGY_TOLERANCE, Schedule, first_violation, score
+from ehcore.model.evaluate import ENERGY_TOLERANCE, Schedule, score
 from ehcore.model.parameters import SCENARIO_SETTINGS
 from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
 from ehcore.model.scenario import Scenario
@@ -80,6 +80,12 @@ class Observation:
 PolicyFunction = Callable[[Observation], tuple[int, float]]
 
 
+def most_power_mw(charge_mj: float, slot_s: float, circuit_mw: float, peak_mw: float) -> float:
+    """One value of `max_power_mw`, in a tenth of the time. It is negative if the circuit cannot be paid."""
+    spare_mw = (charge_mj - circuit_mw * slot_s) / slot_s
+    return spare_mw if spare_mw < peak_mw else peak_mw
+
+
 class Episode:
     """One run through a scenario. Both `simulate` and the Gymnasium environment step with it.
 
@@ -100,7 +106,7 @@ class Episode:
         self._snr_per_mw = np.zeros((slots + 1, count))  # After the last slot there is no channel.
         self._snr_per_mw[:-1] = scenario.snr_per_mw.T
         self._drawn_mj = np.zeros((slots, count))
-        self._airtime, self._power_mw = np.zeros((count, slots)), np.zeros((count, slots))
+        self._owners, self._power_mw = [NOBODY] * slots, [0.0] * slots
         # A view of the scenario's own table would lead to the future through its `base`. This one is filled
         # in as slots end, which spares a copy of the whole past in every slot.
         self._past_mj = np.zeros((slots, count))
@@ -141,21 +147,22 @@ class Episode:
             f"{what} in {len(slots):,} of {self.slot:,} slots, first in slot {slots[0] + 1}."
             for what, slots in self._adjusted_slots.items()
         )
-        schedule = Schedule(self._airtime, self._power_mw, notes=notes)
-        if violation := first_violation(self.scenario, schedule):
-            rule = "a rule" if self._waste_mj is None else "the waste cap"
-            raise InfeasibleError(f"The policy {name} broke {rule}. {violation}")
+        airtime = (np.array(self._owners) == np.arange(len(self._rates))[:, None]).astype(np.float64)
+        schedule = Schedule(airtime, airtime * np.array(self._power_mw), notes=notes)
         result = score(self.scenario, schedule, self.objective, name)
+        if isinstance(result, str):
+            rule = "a rule" if self._waste_mj is None else "the waste cap"
+            raise InfeasibleError(f"The policy {name} broke {rule}. {result}")
         vars(result)["seconds"] = time.perf_counter() - self._started
         return result
 
     def _transmit(self, owner: int, power_mw: float) -> None:
         slot, slot_s = self.slot, self.scenario.slot_s
         charge_mj, circuit_mw = self._charge_mj.item(owner), self._circuit_mw[owner]
-        if charge_mj < circuit_mw * slot_s:
+        most_mw = most_power_mw(charge_mj, slot_s, circuit_mw, self._peak_mw[owner])
+        if most_mw < 0:
             self._note("The slot stayed empty because its owner could not pay for its circuit")
             return
-        most_mw = min(max(charge_mj / slot_s - circuit_mw, 0.0), self._peak_mw[owner])
         if power_mw > most_mw:
             if power_mw > most_mw + ENERGY_TOLERANCE * charge_mj / slot_s:
                 self._note("The power was cut to what the battery and the peak allowed")
@@ -163,9 +170,10 @@ class Episode:
         elif power_mw < 0:
             self._note("A negative power was taken as 0")
             power_mw = 0.0
-        self._airtime[owner, slot], self._power_mw[owner, slot] = 1.0, power_mw
+        self._owners[slot], self._power_mw[slot] = owner, power_mw
         self._rates[owner] += slot_s * math.log1p(self._snr_per_mw.item(slot, owner) * power_mw) / _LN_2
-        self._drawn_mj[slot, owner] = min((power_mw + circuit_mw) * slot_s, charge_mj)
+        drawn_mj = (power_mw + circuit_mw) * slot_s
+        self._drawn_mj[slot, owner] = drawn_mj if drawn_mj < charge_mj else charge_mj
         if not self.scenario.harvest_while_transmitting:
             self._harvested_mj[slot, owner] = 0.0
 

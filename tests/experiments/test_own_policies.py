@@ -175,6 +175,18 @@ def test_a_checkpoint_never_resumes_an_edited_policy(checkpointed, old, new):
     assert (checkpointed / "progress").read_bytes() == before
 
 
+def test_a_checkpoint_notices_a_changed_file_that_only_the_last_point_reads(tmp_path):
+    def policy(now):
+        return 0, float(level.read_text()) if now.slots > 2 else 1.0
+
+    (level := tmp_path / "level").write_text("0.5")
+    run = functools.partial(ehcore.sweep, {"M": [2, 3]}, policy, 2, checkpoint=tmp_path / "progress")
+    run()
+    level.write_text("0.25")
+    with pytest.raises(InputError, match="since been edited"):
+        run()
+
+
 def test_an_unedited_policy_resumes_in_another_process_from_another_line(checkpointed):
     code = """
 import ehcore, sys

@@ -16,10 +16,10 @@ from ehcore import (
     Scenario,
     Settings,
     SolverError,
+    evaluate,
     generate_scenario,
     simulate,
 )
-from ehcore.model.evaluate import Schedule, first_violation
 from ehcore.model.parameters import SCENARIO_SETTINGS
 
 PAIR = Scenario(np.ones((2, 4)), [[1] * 4, [4] * 4], noise_dbm=0)
@@ -53,7 +53,7 @@ def test_a_wild_policy_breaks_no_rule_and_sees_what_the_evaluator_finds(harvest_
         return random.integers(-1, 3), random.choice([-1, 0.5, 3, 20, np.inf])
 
     result = simulate(scenario, wild, "min")
-    assert first_violation(scenario, Schedule(result.airtime, result.power_mw)) is None
+    assert evaluate(scenario, result.owners, result.power_mw, "min").value == result.value
     assert result.value == pytest.approx((result.rates / [1, 2, 3]).min())
     for slot, now in enumerate(seen):
         assert (now.slot, now.slots, now.objective) == (slot, 40, "min")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ehcore
-from ehcore.model.evaluate import Schedule, evaluate, first_violation, score
+from ehcore.model.evaluate import Schedule, evaluate, score
 
 # At 0 dBm and 1 m, a gain is the signal-to-noise ratio at 1 mW.
 BASE = ehcore.Scenario(np.ones((2, 3)), [[4, 1, 2], [1, 3, 5]], noise_dbm=0, labels=["Roof", "Shed"])
@@ -71,7 +71,7 @@ def test_all_four_options_on_a_case_worked_by_hand():
 )
 def test_the_first_broken_rule_is_named(change, plan, message):
     scenario = replace(BASE, **change)
-    assert message in first_violation(scenario, plan)
+    assert message in score(scenario, plan, "sum", "test")
     with pytest.raises(ehcore.SolverError, match="gave an invalid schedule"):
         evaluate(scenario, plan, "sum", "test")
 
@@ -98,7 +98,7 @@ def test_the_evaluator_agrees_with_stepping_through_the_slots():
                 break
         verdicts.append(broken)
         if broken:
-            assert first_violation(scenario, plan).startswith(f"In slot {broken},")
+            assert score(scenario, plan, "sum", "test").startswith(f"In slot {broken},")
         else:
             result = evaluate(scenario, plan, "sum", "test")
             assert [*result.charge_mj[:, -1], result.waste_mj] == pytest.approx(

@@ -53,15 +53,14 @@ def keep_checkpoint(path: str | os.PathLike[str], plans: Sequence[Plan], store: 
 
 
 def _fingerprints(plan: Plan) -> Iterator[str]:
-    """Of each user's policy: its digest, and one value, which also shows a change in a file that it reads."""
-    settings = plan.point_settings[0]
+    """Of each user's policy: its digest, and two values, which may show a change in a file that it reads."""
     for policy in plan.policies:
-        if policy.own:
-            yield policy.own.digest()
+        if not policy.own:
+            continue
+        yield policy.own.digest()
+        for end in dict.fromkeys((plan.point_settings[0], plan.point_settings[-1])):
             with suppress(InfeasibleError):
-                first, again = (
-                    play_own(policy, settings, 0, generate_scenario(settings)).value for _ in "12"
-                )
+                first, again = (play_own(policy, end, 0, generate_scenario(end)).value for _ in range(2))
                 if first == again:  # Or it draws from a generator that is not its own.
                     yield f"{first:.9g}"
 
