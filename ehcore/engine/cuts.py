@@ -13,6 +13,7 @@ import numpy as np
 
 from ehcore.engine.compiled import inner_kernel, kernel
 from ehcore.engine.problem import DEAD_FLOOR_MJ, Problem
+from ehcore.engine.waterfill import Workspace, fill_row, read_prices
 from ehcore.model.arrays import Floats
 
 
@@ -62,6 +63,16 @@ def cut_row(problem: Problem, row: int, price: Floats, slopes: Floats) -> float:
         slopes[slot] = slot_profit(problem, row, slot, now) - problem.missed_share * harvest_worth
         constant += harvest_worth + max(later - now, 0.0) * problem.max_charge_mj[row, slot + 1]
     return constant
+
+
+@inner_kernel
+def exact_cut(
+    problem: Problem, row: int, share: Floats, space: Workspace, prices: Floats, slopes: Floats
+) -> float:
+    """`cut_row` at the water-filling of this share. `prices` is work space."""
+    fill_row(problem, row, share, space)
+    read_prices(problem, row, space, prices)
+    return cut_row(problem, row, prices, slopes)
 
 
 @kernel

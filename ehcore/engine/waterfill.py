@@ -29,24 +29,27 @@ _BOTTOM, _TOP = 0, 1
 # Columns of a breakpoint. Its level is base + depth, kept apart because at a low signal-to-noise ratio
 # the depth would be lost to rounding.
 _BASE, _DEPTH, _SLOPE = 0, 1, 2
+# Columns of a turn: its slot, its own level, and the level while it waits. The last two start as the levels
+# at which the battery just empties in that slot, and just fills before it.
+_SLOT, _LEVEL, _LEVEL_BEFORE = 0, 1, 2
 
 
 class Workspace(NamedTuple):
-    """For one row. Water-filling leaves its answer in `spend_mj` and `price`."""
+    """For one row. A turn is a slot in which it has airtime. The harvest between turns is one lump."""
 
+    turns: Ints
+    """The slot of each turn, the breakpoints that clip its level, and after the last turn the slot M."""
+    lumps_mj: Floats
     spend_mj: Floats
-    price: Floats
-    """M + 1 marginal values of energy, in weighted nats per mJ. The last is 0."""
     breakpoints: Floats
     order: np.ndarray
-    clips: Ints
 
 
 def make_workspace(slots: int) -> Workspace:
     points = np.empty((4 * slots + 2, 3))
     points[_BOTTOM], points[_TOP] = (-1e300, 0, 0), (1e300, 0, 0)
-    order, clips = np.empty(2 * slots + 1, np.int32), np.empty((slots, 2), np.int64)
-    return Workspace(np.empty(slots), np.zeros(slots + 1), points, order, clips)
+    turns, order = np.empty((slots + 1, 3), np.int64), np.empty(2 * slots + 1, np.int32)
+    return Workspace(turns, np.empty(slots + 1), np.empty(slots), points, order)
 
 
 @inner_kernel
@@ -98,91 +101,103 @@ def _clip(points: Floats, order: np.ndarray, edge: int, far_edge: int, excess_mj
 
 
 @inner_kernel
-def _find_clips(problem: Problem, row: int, share: Floats, start: int, stop: int, space: Workspace) -> bool:
-    """For each slot, the levels at which the battery just empties and just fills. Returns feasibility."""
+def _list_turns(problem: Problem, row: int, share: Floats, space: Workspace) -> int:
+    harvest_mj, count, lump_mj = problem.harvest_mj[row], 0, 0.0
+    for slot in range(len(share)):
+        if share[slot] > 0:
+            space.turns[count, _SLOT], space.lumps_mj[count] = slot, lump_mj
+            count += 1
+            lump_mj = (1 - problem.missed_share * share[slot]) * harvest_mj[slot]
+        else:
+            lump_mj += harvest_mj[slot]
+    space.turns[count, _SLOT] = len(share)
+    return count
+
+
+@inner_kernel
+def _find_clips(problem: Problem, row: int, share: Floats, count: int, space: Workspace) -> bool:
+    """The forward pass. Returns whether the row may own its slots, and can pay for its circuit in them."""
     points, order, capacity_mj = space.breakpoints, space.order, problem.capacity_mj[row]
-    most_mj = least_mj = problem.max_charge_mj[row, start]
+    most_mj = least_mj = problem.max_charge_mj[row, 0]
     first = end = plain_int(0)
     feasible = True
-    for slot in range(start, stop):
-        point, empty_at, full_at = 4 * slot + 2, _TOP, _BOTTOM
-        if share[slot] > 0:
-            floor_mj, lid_mj = problem.floor_mj[row, slot], max(problem.max_spend_mj[row, slot], 0.0)
-            _set_point(points, point, floor_mj, 0.0, share[slot])
-            _set_point(points, point + 1, floor_mj, lid_mj, -share[slot])
-            _insert(points, order, first, end, point)
-            _insert(points, order, first, end + 1, point + 1)
-            end += 2
-            circuit_mj = share[slot] * problem.circuit_mj[row]
-            feasible &= most_mj >= circuit_mj * (1 - ROUNDING) and problem.max_spend_mj[row, slot] >= 0
-            most_mj = max(most_mj - circuit_mj, 0.0)
-            least_mj -= share[slot] * lid_mj + circuit_mj
-            if least_mj < 0:
-                empty_at = point + 2
-                end = _clip(points, order, end - 1, first, -least_mj, empty_at) + 1
-                least_mj = 0.0
-        harvested_mj = (1 - problem.missed_share * share[slot]) * problem.harvest_mj[row, slot]
-        most_mj += harvested_mj
-        least_mj += harvested_mj
+    for turn in range(count):
+        slot, point, empty_at, full_at = space.turns[turn, _SLOT], 4 * turn + 2, _TOP, _BOTTOM
+        most_mj += space.lumps_mj[turn]
+        least_mj += space.lumps_mj[turn]
         if least_mj > capacity_mj or (most_mj > capacity_mj and first == end):
             full_at, first, least_mj = _TOP, end, capacity_mj
         elif most_mj > capacity_mj:
             full_at = point + 3
             first = _clip(points, order, first, end - 1, most_mj - capacity_mj, full_at)
         most_mj = min(most_mj, capacity_mj)
-        space.clips[slot, 0], space.clips[slot, 1] = empty_at, full_at
+        floor_mj, lid_mj = problem.floor_mj[row, slot], max(problem.max_spend_mj[row, slot], 0.0)
+        _set_point(points, point, floor_mj, 0.0, share[slot])
+        _set_point(points, point + 1, floor_mj, lid_mj, -share[slot])
+        _insert(points, order, first, end, point)
+        _insert(points, order, first, end + 1, point + 1)
+        end += 2
+        circuit_mj = share[slot] * problem.circuit_mj[row]
+        feasible &= most_mj >= circuit_mj * (1 - ROUNDING) and problem.max_spend_mj[row, slot] >= 0
+        most_mj = max(most_mj - circuit_mj, 0.0)
+        least_mj -= share[slot] * lid_mj + circuit_mj
+        if least_mj < 0:
+            empty_at = point + 2
+            end = _clip(points, order, end - 1, first, -least_mj, empty_at) + 1
+            least_mj = 0.0
+        space.turns[turn, _LEVEL], space.turns[turn, _LEVEL_BEFORE] = empty_at, full_at
     return feasible
 
 
 @inner_kernel
-def fill_slots(problem: Problem, row: int, share: Floats, start: int, stop: int, space: Workspace) -> float:
-    """Spend one row's energy over a span of slots, from its most charge at `start`, and return its rate.
+def fill_row(problem: Problem, row: int, share: Floats, space: Workspace) -> float:
+    """Spend one row's energy, and return its rate. The spending and the levels stay in `space`.
 
     Fractional shares must be multiples of a power of two, so that slopes cancel exactly.
     """
-    feasible = _find_clips(problem, row, share, start, stop, space)
-    points, level, weight = space.breakpoints, plain_int(_TOP), problem.weights[row]
-    for slot in range(stop - 1, start - 1, -1):
-        empty_at, full_at = space.clips[slot, 0], space.clips[slot, 1]
-        if full_at != _BOTTOM and _height(points, full_at, level) > 0:
-            level = full_at
+    count = _list_turns(problem, row, share, space)
+    feasible = _find_clips(problem, row, share, count, space)
+    points, turns, level = space.breakpoints, space.turns, plain_int(_TOP)
+    for turn in range(count - 1, -1, -1):
+        empty_at, full_at = turns[turn, _LEVEL], turns[turn, _LEVEL_BEFORE]
         if empty_at != _TOP and _height(points, level, empty_at) > 0:
             level = empty_at
-        level_mj = max(points[level, _BASE] + points[level, _DEPTH], 1e-250)
-        space.price[slot] = 0.0 if level == _TOP else weight / level_mj
-        space.spend_mj[slot] = (points[level, _BASE] - problem.floor_mj[row, slot]) + points[level, _DEPTH]
-    charge_mj, rate, growth = problem.max_charge_mj[row, start], 0.0, 0.0
-    for slot in range(start, stop):
-        circuit_mj = share[slot] * problem.circuit_mj[row]
-        wanted_mj = share[slot] * min(space.spend_mj[slot], problem.max_spend_mj[row, slot])
-        spend_mj = space.spend_mj[slot] = max(min(wanted_mj, charge_mj - circuit_mj), 0.0)
-        harvested_mj = (1 - problem.missed_share * share[slot]) * problem.harvest_mj[row, slot]
+        turns[turn, _LEVEL] = level
+        if full_at != _BOTTOM and _height(points, full_at, level) > 0:
+            level = full_at
+        turns[turn, _LEVEL_BEFORE] = level
+    charge_mj, drawn_mj, rate, growth = problem.max_charge_mj[row, 0], 0.0, 0.0, 0.0
+    for turn in range(count):
+        slot, level = turns[turn, _SLOT], turns[turn, _LEVEL]
+        charge_mj = step_battery(charge_mj, drawn_mj, space.lumps_mj[turn], problem.capacity_mj[row])
+        floor_mj, circuit_mj = problem.floor_mj[row, slot], share[slot] * problem.circuit_mj[row]
+        depth_mj = min(
+            (points[level, _BASE] - floor_mj) + points[level, _DEPTH], problem.max_spend_mj[row, slot]
+        )
+        spend_mj = space.spend_mj[turn] = max(min(share[slot] * depth_mj, charge_mj - circuit_mj), 0.0)
         drawn_mj = min(spend_mj + circuit_mj, charge_mj)
-        charge_mj = step_battery(charge_mj, drawn_mj, harvested_mj, problem.capacity_mj[row])
-        if spend_mj > 0 and problem.floor_mj[row, slot] < DEAD_FLOOR_MJ:
-            snr = spend_mj / (share[slot] * problem.floor_mj[row, slot])
+        if spend_mj > 0 and floor_mj < DEAD_FLOOR_MJ:
+            snr = spend_mj / (share[slot] * floor_mj)
             if share[slot] == 1 and max(growth, snr) < 1e100:
                 growth += snr + growth * snr  # The product of (1 + snr), less 1: one logarithm for all.
             else:
                 rate += share[slot] * math.log1p(snr)
-    return weight * (rate + math.log1p(growth)) if feasible else INFEASIBLE
+    return problem.weights[row] * (rate + math.log1p(growth)) if feasible else INFEASIBLE
 
 
 @inner_kernel
-def fill_row(problem: Problem, row: int, share: Floats, space: Workspace) -> float:
-    return fill_slots(problem, row, share, plain_int(0), len(share), space)
-
-
-@inner_kernel
-def step_spending_all(
-    problem: Problem, row: int, slot: int, owns: bool, charge_mj: float
-) -> tuple[float, float]:
-    """The next charge, and the slot's waste, of a row that spends all it can. No row has less of either."""
-    drawn_mj = min(owns * (problem.max_spend_mj[row, slot] + problem.circuit_mj[row]), charge_mj)
-    missed_mj = owns * problem.missed_share * problem.arriving_mj[row, slot]
-    harvested_mj = problem.arriving_mj[row, slot] - missed_mj
-    next_mj = step_battery(charge_mj, drawn_mj, harvested_mj, problem.capacity_mj[row])
-    return next_mj, missed_mj + (charge_mj - drawn_mj + harvested_mj - next_mj)
+def read_prices(problem: Problem, row: int, space: Workspace, prices: Floats) -> None:
+    """After `fill_row`: M + 1 marginal values of energy, in weighted nats per mJ. The last is 0."""
+    points, turn, slot = space.breakpoints, 0, 0
+    while slot < len(prices):
+        own_slot = space.turns[turn, _SLOT]
+        is_waiting = slot < own_slot
+        level = space.turns[turn, _LEVEL + is_waiting] if own_slot + 1 < len(prices) else _TOP
+        level_mj = max(points[level, _BASE] + points[level, _DEPTH], 1e-250)
+        price, stop = 0.0 if level == _TOP else problem.weights[row] / level_mj, max(own_slot, slot + 1)
+        for each in range(slot, stop):
+            prices[each] = price
+        turn, slot = turn + (not is_waiting), stop
 
 
 @inner_kernel
@@ -193,8 +208,12 @@ def row_waste_mj(problem: Problem, row: int, share: Floats) -> float:
     """
     charge_mj, total_mj = problem.max_charge_mj[row, 0], 0.0
     for slot in range(len(share)):
-        charge_mj, waste_mj = step_spending_all(problem, row, slot, share[slot] > 0, charge_mj)
-        total_mj += waste_mj
+        owns, arriving_mj = share[slot] > 0, problem.arriving_mj[row, slot]
+        drawn_mj = min(owns * (problem.max_spend_mj[row, slot] + problem.circuit_mj[row]), charge_mj)
+        missed_mj = owns * problem.missed_share * arriving_mj
+        next_mj = step_battery(charge_mj, drawn_mj, arriving_mj - missed_mj, problem.capacity_mj[row])
+        total_mj += missed_mj + (charge_mj - drawn_mj + (arriving_mj - missed_mj) - next_mj)
+        charge_mj = next_mj
     return total_mj
 
 
@@ -203,6 +222,7 @@ class Filling(NamedTuple):
 
     rates: Floats
     waste_mj: Floats
+    """0 unless the problem caps it."""
     spend_mj: Floats
     prices: Floats
 
@@ -211,16 +231,19 @@ class Filling(NamedTuple):
 def _fill_rows(problem: Problem, shares: Floats, space: Workspace, filling: Filling) -> None:
     for row in range(len(shares)):
         filling.rates[row] = fill_row(problem, row, shares[row], space)
-        filling.waste_mj[row] = row_waste_mj(problem, row, shares[row])
-        for slot in range(shares.shape[1]):
-            filling.spend_mj[row, slot] = space.spend_mj[slot]
-            filling.prices[row, slot] = space.price[slot]
+        if problem.waste_cap_mj < np.inf:
+            filling.waste_mj[row] = row_waste_mj(problem, row, shares[row])
+        read_prices(problem, row, space, filling.prices[row])
+        turn = 0
+        while space.turns[turn, _SLOT] < shares.shape[1]:
+            filling.spend_mj[row, space.turns[turn, _SLOT]] = space.spend_mj[turn]
+            turn += 1
 
 
 def water_fill(problem: Problem, shares: Floats) -> Filling:
     """Even an infeasible row gets prices and spends, as if what its circuit lacks were forgiven."""
     rows, slots = shares.shape
-    filling = Filling(np.empty(rows), np.empty(rows), np.empty((rows, slots)), np.zeros((rows, slots + 1)))
+    filling = Filling(np.empty(rows), np.zeros(rows), np.zeros((rows, slots)), np.empty((rows, slots + 1)))
     _fill_rows(problem, np.ascontiguousarray(shares), make_workspace(slots), filling)
     return filling
 

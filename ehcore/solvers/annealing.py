@@ -1,7 +1,11 @@
 """The compiled inner loop of the search: simulated annealing over ejection chains.
 
 In a chain, one row takes a slot from a second, which may take one from a third, and so on. For max-min the
-objective is smoothed into each row's shortfall from a target rate, so that every row has a gradient.
+search minimises each row's shortfall from a target just above the best value. A row's weight grows while it
+falls short, until it can take a slot from a row with rate to spare. The penalty on waste adapts likewise.
+
+M. Yagiura, T. Ibaraki and F. Glover, "An ejection chain approach for the generalized assignment problem",
+INFORMS J. Computing 16(2), 2004.
 """
 
 import math
@@ -10,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.engine.compiled import inner_kernel, kernel, plain_int
-from ehcore.engine.cuts import cut_row
+from ehcore.engine.cuts import exact_cut
 from ehcore.engine.leximin import insert_ranked, is_fairer
 from ehcore.engine.problem import Problem
 from ehcore.engine.waterfill import INFEASIBLE, Workspace, fill_row, row_waste_mj
@@ -18,6 +22,13 @@ from ehcore.model.arrays import Flags, Floats, Ints
 
 SUM, MIN, LEXIMIN = 0, 1, 2
 LONGEST_CHAIN = 4
+# Most chains close into a ring, which leaves every row its number of slots.
+_RING_SHARE = 0.7
+# What a weight is multiplied by after an epoch in which its rule was broken, and after one in which it held.
+_RAISE, _RELAX = 1.05, 0.98
+# A weight stays above this share of where it began, so that no row forgets its rate altogether.
+_LEAST_WEIGHT = 0.05
+_EPOCH_EFFORT = 2000
 
 
 class Plan(NamedTuple):
@@ -28,11 +39,17 @@ class Plan(NamedTuple):
     """In units of about one rejected move. Counting work, not time, makes every round repeatable."""
     first_temperature: float
     last_temperature: float
-    target: float
-    """For max-min, the rate that every transmitter should reach."""
-    shortfall_weights: Floats
-    rate_weights: Floats
-    waste_penalty: float
+    to_beat: float
+    reach: float
+    """For max-min: how far above the best value the target lies."""
+    bound: float
+    """No target needs to be higher."""
+    greed: float
+    """What rate beyond the target counts for, from 0 to 1."""
+    agility: float
+    """How fast the rows' weights adapt, from 0 to 1."""
+    weights: Floats
+    """Where each row's weight begins, and last the penalty on each mJ of waste beyond the cap."""
     candidates: Ints
     """For each row, slots to draw from. The more a slot is worth to the row, the more often it appears."""
 
@@ -45,6 +62,7 @@ class Walk(NamedTuple):
     slopes: Floats
     rates: Floats
     waste_mj: Floats
+    weights: Floats
     prices: Floats
     ranked: Floats
     """Work space: the chain's rates before and after, in ascending order."""
@@ -63,9 +81,8 @@ def _random(state: np.ndarray) -> float:
 @inner_kernel
 def _draw_chain(candidates: Ints, owners: Ints, rows: Ints, slots: Ints, state: np.ndarray) -> int:
     """Row `rows[n]` takes `slots[n]` from `rows[n + 1]`. Only the last row may repeat, closing a ring."""
-    rows[0] = int(_random(state) * len(candidates))
-    longest = 1 + int(_random(state) * LONGEST_CHAIN)
-    for link in range(longest):
+    rows[0], links = int(_random(state) * len(candidates)), 0
+    for link in range(1 + int(_random(state) * (LONGEST_CHAIN - 1))):
         for _ in range(4):
             slots[link] = candidates[rows[link], int(_random(state) * candidates.shape[1])]
             if owners[slots[link]] != rows[link]:
@@ -74,9 +91,18 @@ def _draw_chain(candidates: Ints, owners: Ints, rows: Ints, slots: Ints, state: 
         if link and giver == rows[0]:
             return link + 1
         for earlier in range(link + 1):
-            if giver == rows[earlier]:
-                return link
-    return longest
+            giver = -1 if giver == rows[earlier] else giver
+        if giver < 0:
+            break
+        links += 1
+    if links and _random(state) < _RING_SHARE:
+        slot = int(_random(state) * len(owners))
+        for _ in range(min(len(owners), 8 * len(candidates))):
+            if owners[slot] == rows[0]:
+                slots[links], rows[links + 1] = slot, rows[0]
+                return links + 1
+            slot = slot + 1 if slot + 1 < len(owners) else 0
+    return links
 
 
 @inner_kernel
@@ -89,7 +115,7 @@ def _transfer(walk: Walk, links: int, undo: int) -> None:
 
 
 @inner_kernel
-def _gain(plan: Plan, walk: Walk, count: int) -> float:
+def _gain(plan: Plan, walk: Walk, count: int, target: float) -> float:
     """How much better the trial is. It never falls when a trial rate rises."""
     gain = 0.0
     for index in range(count):
@@ -98,8 +124,8 @@ def _gain(plan: Plan, walk: Walk, count: int) -> float:
         if after == INFEASIBLE:
             return -math.inf
         if plan.goal != LEXIMIN:
-            gain += plan.shortfall_weights[row] * (min(after, plan.target) - min(before, plan.target))
-            gain += plan.rate_weights[row] * (after - before)
+            below = min(after, target) - min(before, target)
+            gain += walk.weights[row] * (below + plan.greed * (after - before - below))
         else:
             insert_ranked(walk.ranked[0], index, before, walk.ranked[0])
             insert_ranked(walk.ranked[1], index, after, walk.ranked[1])
@@ -117,7 +143,9 @@ def _excess_mj(problem: Problem, waste_mj: Floats) -> float:
 
 
 @inner_kernel
-def _try_chain(problem: Problem, plan: Plan, walk: Walk, space: Workspace, least_gain: float) -> float:
+def _try_chain(
+    problem: Problem, plan: Plan, walk: Walk, space: Workspace, target: float, least_gain: float
+) -> float:
     """Draw a chain and keep it if it gains more than `least_gain`. Returns the work, negative if kept."""
     rows, rates, waste_mj = walk.chain_rows, walk.rates, walk.waste_mj
     links = _draw_chain(plan.candidates, walk.owners, rows, walk.chain_slots, walk.random_state)
@@ -128,21 +156,19 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, space: Workspace, least
         rates[1, rows[link + 1]] -= walk.slopes[rows[link + 1], walk.chain_slots[link]]
     excess_mj = _excess_mj(problem, waste_mj[0]) if problem.waste_cap_mj < math.inf else 0.0
     work, kept = 1.0, False
-    if links and _gain(plan, walk, count) + plan.waste_penalty * excess_mj > least_gain:
+    if links and _gain(plan, walk, count, target) + walk.weights[-1] * excess_mj > least_gain:
         _transfer(walk, links, plain_int(0))
         if problem.waste_cap_mj < math.inf:
             for index in range(count):
                 waste_mj[1, rows[index]] = row_waste_mj(problem, rows[index], walk.shares[rows[index]])
-            least_gain += plan.waste_penalty * (_excess_mj(problem, waste_mj[1]) - excess_mj)
+            least_gain += walk.weights[-1] * (_excess_mj(problem, waste_mj[1]) - excess_mj)
             work += len(walk.owners) / 16
         for index in range(count + 1):
-            kept = _gain(plan, walk, count) > least_gain
+            kept = _gain(plan, walk, count, target) > least_gain
             if not kept or index == count:
                 break
             rates[1, rows[index]] = fill_row(problem, rows[index], walk.shares[rows[index]], space)
-            for slot in range(len(walk.owners)):
-                walk.prices[index, slot] = space.price[slot]
-            work += len(walk.owners) / 4
+            work += 1 + len(walk.owners) * (0.02 + 0.5 / len(walk.shares))
         if not kept:
             _transfer(walk, links, plain_int(1))
     for index in range(count):
@@ -150,8 +176,23 @@ def _try_chain(problem: Problem, plan: Plan, walk: Walk, space: Workspace, least
         rates[int(not kept), row] = rates[int(kept), row]
         waste_mj[int(not kept), row] = waste_mj[int(kept), row]
         if kept:
-            cut_row(problem, row, walk.prices[index], walk.slopes[row])
-    return -2 * work if kept else work
+            exact_cut(problem, row, walk.shares[row], space, walk.prices, walk.slopes[row])
+            work += len(walk.owners) / 4
+    return -work if kept else work
+
+
+@inner_kernel
+def _adapt_weights(problem: Problem, plan: Plan, walk: Walk, target: float) -> None:
+    weights, total = walk.weights, 0.0
+    factor = _RAISE if _excess_mj(problem, walk.waste_mj[0]) > 0 else _RELAX**2
+    weights[-1] = min(max(weights[-1] * factor, _LEAST_WEIGHT * plan.weights[-1]), 1e100)
+    if plan.goal == MIN:
+        for row in range(problem.transmitters):
+            factor = 1 + plan.agility * ((_RAISE if walk.rates[0, row] < target else _RELAX) - 1)
+            weights[row] = max(weights[row] * factor, _LEAST_WEIGHT * plan.weights[row])
+            total += weights[row]
+        for row in range(problem.transmitters):
+            weights[row] /= total
 
 
 @kernel
@@ -159,19 +200,25 @@ def anneal(
     problem: Problem, plan: Plan, walk: Walk, space: Workspace, best_owners: Ints, stop: Flags
 ) -> None:
     """Run one round, and leave the best schedule met that keeps the waste cap in `best_owners`."""
-    spent, best_value, temperature, next_cooling = 0.0, -1.0, 0.0, 0.0
-    work = -1.0
-    while spent < plan.effort and not stop[0]:
-        if work < 0 and _excess_mj(problem, walk.waste_mj[0]) == 0:
+    spent, best_value, target, temperature, next_epoch, work = 0.0, -1.0, 0.0, 0.0, 0.0, -1.0
+    while spent < plan.effort and best_value < plan.bound and not stop[0]:
+        if work < 0:
             value = walk.rates[0, 0]
             for row in range(1, problem.transmitters):
                 value = value + walk.rates[0, row] if plan.goal == SUM else min(value, walk.rates[0, row])
-            if value > best_value or plan.goal == LEXIMIN:
+            if (value > best_value or plan.goal == LEXIMIN) and _excess_mj(problem, walk.waste_mj[0]) == 0:
                 best_value = value
                 for slot in range(len(best_owners)):
                     best_owners[slot] = walk.owners[slot]
-        if spent >= next_cooling and plan.goal != LEXIMIN:
+            if plan.goal == MIN:
+                target = min(max(best_value, plan.to_beat) + plan.reach, plan.bound)
+        if spent >= next_epoch and plan.goal != LEXIMIN:
             cooled = (plan.last_temperature / plan.first_temperature) ** (spent / plan.effort)
-            temperature, next_cooling = plan.first_temperature * cooled, spent + plan.effort / 100
-        work = _try_chain(problem, plan, walk, space, temperature * math.log(_random(walk.random_state)))
+            temperature, next_epoch = (
+                plan.first_temperature * cooled,
+                spent + min(_EPOCH_EFFORT, plan.effort / 100),
+            )
+            _adapt_weights(problem, plan, walk, target)
+        least_gain = temperature * math.log(_random(walk.random_state))
+        work = _try_chain(problem, plan, walk, space, target, least_gain)
         spent += abs(work)

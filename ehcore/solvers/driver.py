@@ -3,15 +3,23 @@
 from typing import TYPE_CHECKING
 
 from ehcore.engine.run import Run
+from ehcore.engine.waterfill import water_fill
 from ehcore.solvers.enumeration import best_by_enumeration, can_enumerate
 from ehcore.solvers.lagrangian.decomposition import Decomposition
 from ehcore.solvers.least_waste import cap_too_low, waste_of
 from ehcore.solvers.search import Search, break_ties
-from ehcore.solvers.start import serve_most_transmitters, start
+from ehcore.solvers.start import offer_causal_schedule, serve_most_transmitters, start
 
 if TYPE_CHECKING:
     from ehcore.solvers.benders.loop import Benders
 
+# The effort that goes to subgradient steps, for each unit that goes to the search.
+_DESCENT_SHARE = 2.0
+# Listing columns takes work that grows as K·M². It is tried once the effort is this share of that.
+_LISTING_SHARE = 0.1
+# Below this mean rate per slot, in nats, rates are nearly linear.
+_FAINT_NATS = 0.1
+# Benders drops out after this many turns in a row that did not help.
 _BENDERS_PATIENCE = 2
 
 
@@ -27,6 +35,7 @@ def close_gap(run: Run, benders: "Benders | None" = None) -> None:
     start(run)
     serve_most_transmitters(run)
     if run.bound > 0:
+        offer_causal_schedule(run, run.stop_flag)
         search = Search(run)
         search.next_round()
         if benders and run.bound > 0 and not run.stopped:
@@ -46,20 +55,32 @@ def _enumerate(run: Run) -> None:
 
 
 def _search_and_prove(run: Run, search: Search, benders: "Benders | None") -> None:
-    """Slot prices prove most cases. Benders does better at a low signal-to-noise ratio, where rates are
-    nearly linear, so it joins in once they have failed twice, and stays for as long as it helps."""
-    decomposition, failures, benders_patience = None, 0, _BENDERS_PATIENCE
+    """The decomposition and the search take turns, with twice the effort each time.
+
+    Where rates are nearly linear a few cuts say all, so Benders joins in, and stays for as long as it helps.
+    """
+    decomposition, benders_patience = None, _BENDERS_PATIENCE
+    listing_work = run.problem.cells * run.problem.slots
     while not run.finished:
-        search.next_round()
-        # Pricing a row takes work that grows with the square of its length.
-        if run.finished or search.effort < run.problem.rows * run.problem.slots**2:
-            continue
         decomposition = decomposition or Decomposition(run, search.relaxation)
-        while not run.finished and decomposition.attempt(search.effort / 2):
-            pass
-        failures += 1
-        if failures >= 2 and benders_patience and not run.finished:
+        decomposition.descend(_DESCENT_SHARE * search.effort)
+        if search.effort > _LISTING_SHARE * listing_work:
+            decomposition.settle(search.effort)
+        if run.finished:
+            return
+        bound_before = run.bound
+        search.next_round(decomposition.usage)
+        # A relaxation that has just overtaken the decomposition has the better prices to start from.
+        if search.relaxation.best.bound < bound_before - (bound_before - run.value) / 4:
+            decomposition = None
+        if benders_patience and search.effort > listing_work and not run.finished and _is_faint(run):
             from ehcore.solvers.benders.loop import Benders  # Loads SCIP.
 
             benders = benders or Benders(run)
             benders_patience = _BENDERS_PATIENCE if benders.close_gap(search) else benders_patience - 1
+
+
+def _is_faint(run: Run) -> bool:
+    problem = run.problem
+    nats = water_fill(problem, problem.shares_of(run.best_owners)).rates / problem.weights
+    return nats.sum() < _FAINT_NATS * problem.slots

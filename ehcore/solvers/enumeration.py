@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.engine.compiled import kernel, plain_int
-from ehcore.engine.cuts import cut_row
+from ehcore.engine.cuts import exact_cut
 from ehcore.engine.leximin import TIE, fairest, insert_ranked, is_fairer
 from ehcore.engine.problem import Problem
 from ehcore.engine.waterfill import INFEASIBLE, Workspace, fill_row, make_workspace, row_waste_mj
@@ -80,9 +80,8 @@ def _best_for_two(problem: Problem, is_sum: bool, shares: Floats, space: Workspa
         ranked[0], ranked[1] = (first + second, 0.0) if is_sum else (min(first, second), max(first, second))
         if is_fairer(ranked, best_ranked, plain_int(2)):
             best, best_ranked[0], best_ranked[1] = subset, ranked[0], ranked[1]
-            second_constant = cut_row(problem, plain_int(1), space.price, second_slopes)
-            fill_row(problem, plain_int(0), shares[0], space)
-            first_constant = cut_row(problem, plain_int(0), space.price, first_slopes)
+            first_constant = exact_cut(problem, plain_int(0), shares[0], space, work[4], first_slopes)
+            second_constant = exact_cut(problem, plain_int(1), shares[1], space, work[4], second_slopes)
     return best
 
 
@@ -140,7 +139,7 @@ def best_by_enumeration(problem: Problem, objective: Objective) -> Ints:
     if problem.waste_cap_mj < np.inf:
         return owners_of(_best_within_cap(problem, objective), problem.slots)
     if problem.rows == problem.transmitters == 2:
-        shares, work = np.zeros((2, problem.slots)), np.zeros((4, max(problem.slots, 2)))
+        shares, work = np.zeros((2, problem.slots)), np.zeros((5, problem.slots + 1))
         subset = _best_for_two(problem, objective == "sum", shares, make_workspace(problem.slots), work)
         return (subset >> np.arange(problem.slots)) & 1
     rates, _ = _tables(problem)

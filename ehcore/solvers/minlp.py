@@ -8,7 +8,7 @@ from pyscipopt import SCIP_EVENTTYPE, Expr, Model, log, quicksum
 from ehcore.engine.run import Run
 from ehcore.solvers.scip import FULL_SCALE, ScheduleModel
 from ehcore.solvers.search import Search, break_ties
-from ehcore.solvers.start import serve_most_transmitters, start
+from ehcore.solvers.start import offer_causal_schedule, serve_most_transmitters, start
 
 # Below this signal-to-noise ratio, x − x²/2 + x³/3 bounds log(1 + x) within 1e-9, and SCIP's own
 # logarithm would be lost in its tolerances.
@@ -20,12 +20,13 @@ _NOTHING_FOUND = "SCIP found no schedule in time, so this is a simple stand-in."
 
 
 def solve_minlp(run: Run) -> None:
-    # These give something to return if time runs out, and settle an optimum of 0. SCIP sees neither.
+    # These give something to return if time runs out, and settle an optimum of 0. SCIP sees none of them.
     start(run)
     serve_most_transmitters(run)
     if run.bound == 0:
         break_ties(run)
         return
+    offer_causal_schedule(run, run.stop_flag)
     run.note(_NOTHING_FOUND)
     model = ScheduleModel(run.problem)
     scale = FULL_SCALE / max(run.value, run.bound / 1000)

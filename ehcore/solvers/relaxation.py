@@ -16,6 +16,8 @@ from ehcore.model.arrays import Floats, Ints
 
 _SOURCE = "the time-sharing relaxation"
 _SHARE_STEP = 2.0**-24
+# A step of the weights moves a row's usual bid by at most this many temperatures, or its shares would leap.
+_MOST_BID_CHANGE = 10.0
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
@@ -46,7 +48,7 @@ class Relaxation:
         self._run = run
         problem = self._problem = run.problem
         self._passes, self._heat = 0, 1.0
-        self._waste_room_mj = problem.waste_cap_mj - problem.unavoidable_waste_mj.sum()
+        self.waste_room_mj = problem.waste_cap_mj - problem.unavoidable_waste_mj.sum()
         self._missed_mj, self._bars = problem.missed_mj, np.where(problem.allowed, 0.0, -np.inf)
         self.shares = _rounded(problem.allowed / problem.allowed.sum(axis=0))
         filling = water_fill(problem, self.shares)
@@ -103,7 +105,7 @@ class Relaxation:
         allowance = 0.0
         if self._waste_price > 0:
             bids -= self._waste_price * self._missed_mj
-            allowance = self._waste_price * self._waste_room_mj
+            allowance = self._waste_price * self.waste_room_mj
         bound = self._weights @ cuts.constants + allowance + bids.max(axis=0).sum()
         return Certificate(cuts, self._weights, self._waste_price, allowance, bids, float(bound))
 
@@ -116,12 +118,15 @@ class Relaxation:
                 self._weights * (shares * (1 - shares) * self._mean.slopes**2).sum(axis=1) / temperature
             )
             shortfall = self._weights @ rates - rates
-            step = shortfall / np.maximum(2 * response, np.abs(shortfall) / (2 * freshness) + 1e-300)
+            usual_bids = self._weights * (shares * np.abs(self._mean.slopes)).sum(axis=1)
+            usual_bids /= shares.sum(axis=1) + 1e-300
+            longest = np.minimum(2 * freshness, _MOST_BID_CHANGE * temperature / (usual_bids + 1e-300))
+            step = shortfall / np.maximum(2 * response, np.abs(shortfall) / longest + 1e-300)
             weights = self._weights * np.exp(step)
             self._weights = weights / weights.sum()
         if problem.waste_cap_mj < np.inf:
             missed_mj = (shares * self._missed_mj).sum(axis=0)
-            excess_mj = missed_mj.sum() - self._waste_room_mj
+            excess_mj = missed_mj.sum() - self.waste_room_mj
             response = (shares * (self._missed_mj - missed_mj) ** 2).sum() / temperature
             reach = (temperature / max(problem.harvest_mj.mean(), 1e-300)) + freshness * self._waste_price
             step = excess_mj / max(response, abs(excess_mj) / reach + 1e-300)

@@ -13,24 +13,31 @@ from ehcore.solvers.relaxation import Relaxation
 
 
 class _Style(NamedTuple):
-    heat: float
-    """The first temperature, as a share of the relaxation's slot_scale. The last is a tenth of it."""
-    reach: float
-    """For max-min: how far the target lies from the best value towards the bound."""
-    greed: float
-    """For max-min: how much rate counts beyond the target."""
+    """In units of the relaxation's `slot_scale`."""
+
+    first_temperature: float
+    last_temperature: float
+    spread: float
+    """How much regret makes a slot e times less likely to be tried by a row."""
 
 
-# With many slots per transmitter a cool, ambitious search does best, and with few a hot, modest one.
-_COOL, _MILD, _MODEST, _HOT = (
-    _Style(0.04, 0.7, 1),
-    _Style(0.1, 0.5, 0.4),
-    _Style(0.15, 0.15, 0.1),
-    _Style(0.3, 0.3, 0.2),
-)
-_FEW_SLOTS_EACH = 12
-_FIRST_PASSES = 60
-_CANDIDATE_SPREAD = 0.3
+# Rounds take these in turn: no one style suits every scenario.
+_STYLES = {
+    "sum": (_Style(0.1, 0.01, 0.3), _Style(0.3, 0.03, 0.3), _Style(0.04, 0.004, 0.3)),
+    "min": (_Style(0.06, 0.02, 0.5), _Style(0.12, 0.03, 0.6), _Style(0.03, 0.01, 0.4)),
+}
+# For max-min: the target's lead over the best value, in `slot_scale` for each transmitter.
+_REACH = 0.2
+# The more slots a row has, the more its rate beyond the target counts, and the more gently its weight adapts.
+_GREED_PER_SLOT, _LEAST_GREED, _MOST_GREED, _AGILE_SLOTS = 0.006, 0.03, 0.25, 8
+# The decomposition finds good sum-rate schedules itself, so later rounds of annealing get only this share.
+_LATER_SUM_SHARE = 0.3
+# The share of slots to try that are drawn from the decomposition's recent columns, once there are any.
+_USAGE_SHARE = 0.7
+# The first round is kept short, so that even the largest problem soon comes to the decomposition.
+_MOST_FIRST_PASSES, _MOST_FIRST_CELLS, _MOST_FIRST_EFFORT = 60, 8e6, 2e5
+# The relaxation has converged once a round leaves this share of its gap.
+_CONVERGED = 0.95
 _FORBIDDING_PENALTY = 1e100
 
 
@@ -38,47 +45,59 @@ class Search:
     """Rounds of bounding and annealing, each with twice the effort of the last."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._rounds = run, 0
+        self._run, self._rounds, self._has_converged = run, 0, False
         self.relaxation = Relaxation(run)
-        self.effort = 1e4 + 25.0 * run.problem.cells
+        self.effort = min(1e4 + 25.0 * run.problem.cells, _MOST_FIRST_EFFORT)
 
-    def next_round(self) -> None:
+    def next_round(self, usage: Floats | None = None) -> None:
+        """`usage` says how often each row has lately chosen each slot in the decomposition."""
         run, value_before = self._run, self._run.value
         self.effort *= 2
-        # About a third of the round goes to the bound, until more passes stop paying.
-        passes = self.effort / (run.problem.cells + 1000) / 2
-        self.relaxation.improve(int(min(passes, 1000)) if self._rounds else _FIRST_PASSES)
+        self._improve_relaxation()
         if not run.finished:
-            _anneal_once(run, self.relaxation, self.effort, self._rounds)
+            rounded = self.relaxation.offer_schedule()
+            # The rounded shares are the better start, unless there is too little effort to mend them.
+            is_fresh = not self._rounds and self.effort > 4 * run.problem.cells
+            run.offer(
+                _walk_from(run, rounded if is_fresh else run.best_owners, self._plan(usage), self._rounds)
+            )
         self._rounds += 1
         # Time may run out in the next round, so ties are broken as soon as that costs little.
         if run.value > value_before and self.effort > 4 * _tie_effort(run):
             break_ties(run)
 
+    def _improve_relaxation(self) -> None:
+        run, relaxation, cells = self._run, self.relaxation, self._run.problem.cells
+        if not self._rounds:
+            relaxation.improve(int(min(20 + cells / 10, _MOST_FIRST_PASSES, _MOST_FIRST_CELLS / cells)))
+        elif not self._has_converged:
+            gap_before = relaxation.best.bound - run.value
+            relaxation.improve(int(min(2 * self.effort / (cells + 1000), 1000)))
+            self._has_converged = relaxation.best.bound - run.value >= _CONVERGED * gap_before
 
-def _anneal_once(run: Run, relaxation: Relaxation, effort: float, round_number: int) -> None:
-    """The first round starts from the rounded relaxation, and later ones from the best schedule."""
-    problem, guide, slot_scale = run.problem, relaxation.best, relaxation.slot_scale
-    styles = (_MODEST, _HOT) if problem.slots <= _FEW_SLOTS_EACH * problem.rows else (_COOL, _HOT, _MILD)
-    style = styles[round_number % len(styles)]
-    rounded = relaxation.offer_schedule()
-    shortfall_weights = np.zeros(problem.rows)
-    if run.objective == "min":
-        shortfall_weights[: problem.transmitters] = 0.5 / problem.transmitters
-        shortfall_weights = np.maximum(shortfall_weights, guide.weights)
-    plan = Plan(
-        goal=SUM if run.objective == "sum" else MIN,
-        effort=float(effort),
-        first_temperature=style.heat * slot_scale,
-        last_temperature=style.heat * slot_scale / 10,
-        target=run.value + style.reach * (run.bound - run.value),
-        shortfall_weights=shortfall_weights,
-        rate_weights=guide.weights * (1.0 if run.objective == "sum" else style.greed),
-        waste_penalty=2 * guide.waste_price + slot_scale / max(float(problem.harvest_mj.mean()), 1e-300),
-        candidates=_candidates(np.exp(-np.minimum(guide.regrets / (_CANDIDATE_SPREAD * slot_scale), 8))),
-    )
-    start = run.best_owners if round_number else rounded
-    run.offer(_walk_from(run, start, plan, seed=round_number))
+    def _plan(self, usage: Floats | None) -> Plan:
+        run, guide, slot_scale = self._run, self.relaxation.best, self.relaxation.slot_scale
+        problem, is_sum, styles = run.problem, run.objective == "sum", _STYLES[run.objective]
+        style, slots_each = styles[self._rounds % len(styles)], problem.slots / problem.rows
+        odds = np.exp(-np.minimum(guide.regrets / (style.spread * slot_scale), 8 if is_sum else 4))
+        if usage is not None:
+            odds = (1 - _USAGE_SHARE) * _normalised(odds) + _USAGE_SHARE * _normalised(usage)
+        weights = np.maximum(guide.weights, 0.05 / problem.rows)
+        weights[problem.transmitters :] = 0.0
+        waste_penalty = 2 * guide.waste_price + slot_scale / max(float(problem.harvest_mj.mean()), 1e-300)
+        return Plan(
+            goal=SUM if is_sum else MIN,
+            effort=self.effort * (_LATER_SUM_SHARE if is_sum and self._rounds else 1.0),
+            first_temperature=style.first_temperature * slot_scale,
+            last_temperature=style.last_temperature * slot_scale,
+            to_beat=run.value,
+            reach=_REACH * slot_scale * problem.transmitters,
+            bound=run.bound * (1 - run.wanted_gap / 4),
+            greed=1.0 if is_sum else min(max(_GREED_PER_SLOT * slots_each, _LEAST_GREED), _MOST_GREED),
+            agility=min(_AGILE_SLOTS / slots_each, 1.0),
+            weights=np.append(weights, waste_penalty),
+            candidates=_candidates(odds),
+        )
 
 
 def break_ties(run: Run) -> None:
@@ -86,15 +105,19 @@ def break_ties(run: Run) -> None:
     if run.objective != "min":
         return
     problem = run.problem
-    unused = np.zeros(problem.rows)
+    weights = np.full(problem.rows + 1, _FORBIDDING_PENALTY)
     every_slot = np.tile(np.arange(problem.slots, dtype=np.int64), (problem.rows, 1))
-    plan = Plan(LEXIMIN, _tie_effort(run), 0.0, 0.0, 0.0, unused, unused, _FORBIDDING_PENALTY, every_slot)
+    plan = Plan(LEXIMIN, _tie_effort(run), 0.0, 0.0, 0.0, 0.0, np.inf, 0.0, 0.0, weights, every_slot)
     run.offer(_walk_from(run, run.best_owners, plan, seed=0))
 
 
 def _tie_effort(run: Run) -> float:
     cells = run.problem.cells
     return min(300.0 * cells, 1e5 + 30.0 * cells)
+
+
+def _normalised(odds: Floats) -> Floats:
+    return odds / (odds.sum(axis=1, keepdims=True) + 1e-300)
 
 
 def _candidates(odds: Floats) -> Ints:
@@ -114,7 +137,8 @@ def _walk_from(run: Run, start: Ints, plan: Plan, seed: int) -> Ints:
         slopes=cuts_at(problem, filling.prices).slopes,
         rates=np.tile(filling.rates, (2, 1)),
         waste_mj=np.tile(filling.waste_mj, (2, 1)),
-        prices=np.zeros((LONGEST_CHAIN + 1, problem.slots + 1)),
+        weights=plan.weights.copy(),
+        prices=np.zeros(problem.slots + 1),
         ranked=np.zeros((2, LONGEST_CHAIN + 1)),
         chain_rows=np.zeros(LONGEST_CHAIN + 1, np.int64),
         chain_slots=np.zeros(LONGEST_CHAIN, np.int64),

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ehcore.engine.run import Run
+from ehcore.model.arrays import Flags
+from ehcore.policies.online import online_schedule
 from ehcore.solvers.least_waste import meet_waste_cap
 
 
@@ -18,6 +20,12 @@ def start(run: Run) -> None:
     run.tighten(float(bound), "each slot's peak rate")
     if problem.rows == 1:
         run.tighten(run.value, "enumeration")
+
+
+def offer_causal_schedule(run: Run, stop_flag: Flags) -> None:
+    """The owners that `online` chooses. With the best powers for them, no exact method can lose to it."""
+    airtime = online_schedule(run.scenario, run.objective, stop_flag).airtime
+    run.offer(np.where(airtime.any(axis=0), airtime.argmax(axis=0), run.problem.rows - 1))
 
 
 def serve_most_transmitters(run: Run) -> None:

@@ -8,7 +8,7 @@ from ehcore.solvers.driver import solve_auto
 from ehcore.solvers.lagrangian.decomposition import Decomposition
 from ehcore.solvers.relaxation import Relaxation
 from ehcore.solvers.search import break_ties
-from ehcore.solvers.start import start
+from ehcore.solvers.start import offer_causal_schedule, start
 
 
 def call_every_kernel() -> None:
@@ -16,10 +16,11 @@ def call_every_kernel() -> None:
     solve_auto(Run(scenario, "sum", math.inf, 0.0))
     solve_auto(Run(generate_scenario(), "sum", math.inf, 0.0))
     solve_auto(Run(generate_scenario(Settings(slots=2, max_waste_mj=100)), "sum", math.inf, 0.0))
-    # From a poor schedule, the decomposition has to list and combine columns to find the optimum.
+    # With one step of prices and no search, the decomposition has to list and combine columns.
     run = Run(scenario, "min", math.inf, 0.0)
     start(run)
     decomposition = Decomposition(run, Relaxation(run))
-    while not run.finished:
-        decomposition.attempt(1e4)
+    decomposition.descend(1.0)
+    decomposition.settle(1e6)
+    offer_causal_schedule(run, run.stop_flag)
     break_ties(run)

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import cvxpy
 import numpy as np
+import pyscipopt
 import pytest
 from oracle import optimum
 
 import ehcore
+from ehcore.solvers import scip
 from ehcore.solvers.scip import ScheduleModel
 
 EXACT = ["auto", "gbd", "gbd-paper", "minlp"]
@@ -48,6 +50,31 @@ def test_cancelling_from_a_progress_report(method, known_value):
     assert result.status == "cancelled"
     assert result.bound >= known_value
     assert reports[-1].value == result.value
+
+
+def test_an_interruption_that_scip_refuses_is_repeated(monkeypatch):
+    """SCIP raises if it is interrupted between presolving and solving."""
+    cancel, refusals, statuses = threading.Event(), [], []
+
+    class Reluctant(pyscipopt.Model):
+        def optimizeNogil(self):
+            cancel.set()
+            super().optimizeNogil()
+            statuses.append(self.getStatus())
+
+        def interruptSolve(self):
+            refusals.append(len(refusals) < 3)
+            if refusals[-1]:
+                raise RuntimeError("SCIP: method cannot be called at this time in solution process!")
+            super().interruptSolve()
+
+    monkeypatch.setattr(scip, "Model", Reluctant)
+    earlier = set(threading.enumerate())
+    scenario = ehcore.generate_scenario(ehcore.Settings(transmitters=6, slots=40))
+    assert ehcore.solve(scenario, "min", "minlp", 30, cancel=cancel).status == "cancelled"
+    for thread in set(threading.enumerate()) - earlier:
+        thread.join()
+    assert statuses == ["userinterrupt"]
 
 
 def test_ctrl_c_returns_the_best_so_far():

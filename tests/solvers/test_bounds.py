@@ -34,9 +34,10 @@ def test_any_prices_give_a_valid_cut_and_a_schedules_own_an_exact_one(seed):
 
 
 @pytest.mark.parametrize("objective", ["sum", "min"])
+@pytest.mark.parametrize("radios", [False, True])
 @pytest.mark.parametrize("seed", range(40))
-def test_every_bound_on_the_way_holds_even_with_no_search(seed, objective):
-    scenario = awkward_scenario(seed)
+def test_every_bound_on_the_way_holds_even_with_no_search(seed, radios, objective):
+    scenario = awkward_scenario(seed, radios=radios)
     least = optimum(scenario, objective) / bits_per_nat(scenario) * SLACK
     run = Run(scenario, objective, math.inf, 1e-6)
     start(run)
@@ -49,10 +50,11 @@ def test_every_bound_on_the_way_holds_even_with_no_search(seed, objective):
         relaxation.improve(1)
         assert relaxation.best.bound >= least
     decomposition = Decomposition(run, relaxation)
-    for _ in range(6):
-        if not run.finished:
-            decomposition.attempt(1e4)
-        assert run.bound >= least
+    for effort in (1, 1e4, 1e5):
+        decomposition.descend(effort)
+        decomposition.settle(effort)
+    assert run.bound >= least
+    assert not run.refuted
 
 
 @pytest.mark.parametrize("objective", ["sum", "min"])

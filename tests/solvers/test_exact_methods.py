@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from oracle import awkward_scenario, every_schedule, feasible_rates, optimum
 from scenarios import generated
 
 import ehcore
+from ehcore.methods.solving import solve_with
+from ehcore.methods.table import METHODS
 from ehcore.solvers import driver
 
 DATA = Path(__file__).parents[1] / "data"
@@ -29,6 +32,7 @@ def assert_proves(scenario, objective, method, expected):
     assert result.status == "optimal"
     assert result.value == pytest.approx(expected, rel=1.1e-6, abs=0)
     assert result.bound >= expected * (1 - 1e-8)
+    assert method == "minlp" or not any("discarded" in note for note in result.notes)
     return result
 
 
@@ -79,10 +83,47 @@ def test_gbd_and_minlp_agree_past_brute_force(objective):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("settings", [{}, {"noise_dbm": 10}, {"battery_mj": 4}, {"max_waste_mj": 36}])
-def test_slot_prices_and_benders_agree_past_enumeration(objective, settings):
-    scenario = generated(transmitters=3, slots=18, seed=3, **settings)
-    assert_proves(scenario, objective, "auto", ehcore.solve(scenario, objective, "gbd", None).value)
+@pytest.mark.parametrize("settings", [{}, {"noise_dbm": 10}, {"battery_mj": 4}, {"max_waste_mj": 22}])
+def test_the_decomposition_agrees_with_enumeration_past_brute_force(objective, settings, monkeypatch):
+    scenario = generated(transmitters=3, slots=11, seed=3, **settings)
+    enumerated = ehcore.solve(scenario, objective)
+    assert enumerated.proof == "enumeration"
+    monkeypatch.setattr(driver, "can_enumerate", lambda problem: False)
+    assert assert_proves(scenario, objective, "auto", enumerated.value).proof != "enumeration"
+
+
+@pytest.mark.parametrize("seed", [4, 39])
+def test_minlp_at_a_real_receivers_noise(seed):
+    scenario = generated(slots=4, noise_dbm=-100, seed=seed)
+    for objective in OBJECTIVES:
+        assert_proves(scenario, objective, "minlp", optimum(scenario, objective))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_gbd_with_no_waste_allowed(objective):
+    scenario = generated(slots=3, max_waste_mj=0, allow_idle=True)
+    assert_proves(scenario, objective, "gbd", optimum(scenario, objective))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_barred_slot_meets_brute_force(seed, without_enumeration):
+    scenario, objective = awkward_scenario(seed, radios=True), OBJECTIVES[seed // 8 % 2]
+    barred = seed % scenario.transmitters, seed % scenario.slots
+    expected = optimum(scenario, objective, barred)
+    solve = partial(solve_with, METHODS["auto"], scenario, objective, barred=barred)
+    if expected == -math.inf:
+        with pytest.raises(ehcore.InfeasibleError):
+            solve()
+    else:
+        assert (solve().status, solve().value) == ("optimal", pytest.approx(expected, rel=1.1e-6, abs=0))
+
+
+@pytest.mark.parametrize("method", ["auto", "gbd", "minlp"])
+def test_no_exact_method_loses_to_the_causal_policy(method):
+    sun = np.maximum(np.sin(np.arange(96) * np.pi / 12), 0)
+    scenario = replace(generated(transmitters=12, slots=96), harvest_mj=np.tile(8 * sun, (12, 1)))
+    causal = ehcore.solve(scenario, "min", "online").value
+    assert ehcore.solve(scenario, "min", method, time_limit=0.5).value >= causal * (1 - 1e-9)
 
 
 def test_minlp_earns_nothing_from_slots_it_does_not_own():

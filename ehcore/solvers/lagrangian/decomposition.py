@@ -1,9 +1,13 @@
 """Lagrangian decomposition of the rule that each slot has one owner, with subgradient steps on its prices.
 
-Give each slot a price, and let every row choose its best column. The prices plus the rows' scores bound the
-sum-rate. For max-min a column must reach a target rate, and if the rows then pay more than all slots cost, no
-schedule reaches it. Either way, the margin that is left limits the reduced cost of every column in a better
-schedule, so the few columns that matter can be listed and handed to set partitioning.
+Give each slot a price π, and let every row choose its best column: the set of slots that it would own. The
+prices plus the rows' net earnings bound the sum-rate. For max-min each row must reach a target T. That costs
+it at least ν·(T − F) for any multiplier ν ≥ 0, where F is the most that its rate less π/ν can be. If the rows
+pay more than all slots cost, no schedule reaches T. With few slots each, the cost is found for each number of
+slots apart and then exactly, so that counting and prices work together.
+
+Otherwise the margin that is left limits the reduced cost of every column in a schedule that reaches T. So the
+few columns that matter can be listed, and set partitioning settles the question.
 
 M. L. Fisher, "The Lagrangian relaxation method for solving integer programming problems", Management Science
 27(1), 1981.
@@ -13,197 +17,288 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehcore.engine.problem import ROUNDING
 from ehcore.engine.run import Run
-from ehcore.model.arrays import Floats
-from ehcore.solvers.lagrangian.pricing import Answer, Columns, Query, find_columns, slots_in
+from ehcore.engine.waterfill import water_fill
+from ehcore.model.arrays import Flags, Floats, Ints
+from ehcore.solvers.lagrangian.counting import bound_by_counting
+from ehcore.solvers.lagrangian.pricing import NO_COLUMN, Columns, Pricer, slots_in
 from ehcore.solvers.lagrangian.set_partitioning import Goal, best_partition
-from ehcore.solvers.lagrangian.value_tables import (
-    fill_table,
-    make_grid,
-    pricing_overflow,
-    sample_prices,
-    table_shape,
-)
+from ehcore.solvers.lagrangian.subgradient import Demand, Point, Subgradient
+from ehcore.solvers.lagrangian.value_tables import Balance, sample_prices
 from ehcore.solvers.relaxation import Relaxation
 
 _SOURCE = "Lagrangian decomposition"
-_MULTIPLIER_SPREAD = np.array([0.75, 1.0, 1.33])
-_MOST_COLUMNS = 1_000_000
-_MOST_KNOWN = 64
-_LEAST_STEPS, _MOST_STEPS = 20, 300
-_ROUNDING = 1e-12
 _TINIEST_RATE = 1e-250
+# A table's width and its levels of price, from quick to tight. Each takes over when the steps have converged.
+_PLAIN_TABLES = (2, 6), (4, 12), (8, 32), (24, 64)
+_COUNTING_TABLES = (2, 10), (4, 20), (8, 40)
+_COUNTING_BOUND_TABLE = 3, 24
+# From this K × M on, the quickest tables come first.
+_QUICKEST_FROM_CELLS = 100_000
+# Limits on the numbers in all tables and the columns in all lists, for memory.
+_MOST_ENTRIES, _MOST_COLUMNS = 2e7, 1_000_000
+# Limits on slots × counts, in one row and in all, for time. The counts must also fit the bits of one word.
+_MOST_ROW_COUNTED, _MOST_COUNTED, _HIGHEST_COUNT = 14_000, 400_000, 61
+# Counting takes over after this many steps without it, which place the prices cheaply.
+_PLAIN_STEPS = 12
+# Once slots are counted, the best prices are flatter. They start with this share of their spread.
+_COUNTED_SPREAD = 0.6
+# The limit on the search for one row's best column in a step.
+_NODES_PER_SLOT = 30
+# What the latest columns count for in `usage`.
+_USAGE_FRESHNESS = 0.15
+# In `slot_scale`: the first margin that is listed, how far below 0 a counted step aims the margin, and the
+# most that a joint schedule adds to the bid of a row that lags.
+_FIRST_MARGIN, _OVERSHOOT, _BALANCE = 0.25, 0.5, 8.0
+# What the listed margin is multiplied by after a success, and after a failure.
+_WIDEN, _NARROW = 1.4, 0.7
 
 
-class _Dual(NamedTuple):
-    """Slot prices, and what they prove about one target."""
+class _Priced(NamedTuple):
+    """What the rows choose at one point."""
 
-    prices: Floats
-    best_scores: Floats
-    margin: float
-    """Below 0, no schedule reaches the target."""
-
-
-class _Known(NamedTuple):
-    """A row's latest best columns. The best of them gives each new search a score to beat."""
-
+    earnings: Floats
+    """Rows × multipliers × counts: the bounds F."""
+    active: Ints
+    """The multiplier that sets each row's cost."""
+    paths: Floats
+    """Each row's best column under that multiplier."""
     columns: Floats
-    rates: Floats
-    overflow_mj: Floats
+    """Each row's best column that reaches the target, where that was searched for; else its path."""
+    scores: Floats
 
 
 class Decomposition:
     def __init__(self, run: Run, relaxation: Relaxation) -> None:
-        self._run, self._is_sum = run, run.objective == "sum"
+        self._run, self._is_sum, self._slot_scale = run, run.objective == "sum", relaxation.slot_scale
         problem = self._problem = run.problem
-        guide = relaxation.best
-        sampled = sample_prices(problem, relaxation.shares)
-        self._grids = [make_grid(problem, row, prices, 64) for row, prices in enumerate(sampled)]
+        self._has_target = (np.arange(problem.rows) < problem.transmitters) & (not self._is_sum)
+        self._sampled = sample_prices(problem, relaxation.shares)
+        self._bars, self._missed_mj = np.where(problem.allowed, 0.0, np.inf), problem.missed_mj
+        self._waste_room_mj = relaxation.waste_room_mj if problem.waste_cap_mj < np.inf else 0.0
+        self._margin, self._has_failed, self._steps = _FIRST_MARGIN * self._slot_scale, False, 0
+        self._tops, self._most_rates = self._top_counts(), np.full((problem.rows, 1), np.inf)
+        self._counted_rates = self._most_rates
+        first, *later = _PLAIN_TABLES if problem.cells >= _QUICKEST_FROM_CELLS else _PLAIN_TABLES[1:]
+        later = [(width, levels) for width, levels in later if problem.cells * width * levels < _MOST_ENTRIES]
+        ladder = [(0 * self._tops, *table) for table in (first, *later)]
+        if self._tops.any():
+            counter = Pricer(run, self._sampled, self._tops, *_COUNTING_BOUND_TABLE)
+            self._counted_rates = bound_by_counting(run, counter)
+            ladder[1:] = [(self._tops, *table) for table in _COUNTING_TABLES]
+        self._ladder = ladder
+        self.usage: Floats | None = None
+        """How often each row has lately chosen each slot, once slots are counted."""
         # Halfway between the best two bids, a price leaves both rows a clear choice.
+        guide = relaxation.best
         bids = np.sort(guide.bids, axis=0)[-2:]
-        self._prices = np.where(bids[0] > -np.inf, bids, bids[1]).mean(axis=0)
-        self._multipliers = np.maximum(guide.weights, 1e-9)
-        self._waste_price, self._waste_allowance = guide.waste_price, guide.waste_allowance
-        self._slot_scale = relaxation.slot_scale
-        self._reach = 1.0 if self._is_sum else 0.5
-        self._known = [_Known(np.zeros((0, problem.slots)), *np.zeros((2, 0))) for _ in range(problem.rows)]
-        self._nodes = 0
+        prices = np.where(bids[0] > -np.inf, bids, bids[-1]).mean(axis=0)
+        multipliers = np.where(self._has_target, np.maximum(guide.weights, 1e-9), 1.0)[:, None]
+        self._climb(
+            Point(prices, multipliers, guide.waste_price),
+        )
 
-    def attempt(self, effort: float) -> bool:
-        """Try one target between the bound and the best value. Returns whether that settled it."""
-        run = self._run
-        raise_by = 1 + run.wanted_gap / 2
-        lowest = max(run.cutoff, _TINIEST_RATE)
-        target = lowest + (1 - self._reach) * (run.bound - lowest)
-        dual = self._descend(target, effort)
-        self._prices = dual.prices
-        if self._is_sum:
-            run.tighten(target + dual.margin, _SOURCE)
-            lower = lowest + (1 - self._reach) * (run.bound - lowest)
-            dual, target = dual._replace(margin=dual.margin + target - lower), lower
-        unreachable = target if dual.margin < 0 else self._settle(dual, target, raise_by, effort)
-        if unreachable is not None:
-            run.tighten(unreachable if unreachable > _TINIEST_RATE else 0.0, _SOURCE)
-        self._reach = self._reach / 2 if unreachable is None else min(2 * self._reach, 1.0)
-        return unreachable is not None
+    def _top_counts(self) -> Ints:
+        """A little above each row's number of slots in the best schedule; all 0 if counting is too dear."""
+        tops = np.bincount(self._run.best_owners, minlength=self._problem.rows) + 2
+        tops *= (
+            self._has_target & (tops <= _HIGHEST_COUNT) & (tops * self._problem.slots <= _MOST_ROW_COUNTED)
+        )
+        return tops * (self._problem.slots * tops.sum() <= _MOST_COUNTED)
 
-    def _settle(self, dual: _Dual, target: float, raise_by: float, effort: float) -> float | None:
-        """Search the columns within the margin. Returns a value that no schedule reaches, if proven."""
-        run = self._run
-        listed = {} if run.finished else self._list_columns(dual, target, effort)
-        if not listed:
-            return None
-        goal = Goal(self._is_sum, target, dual.margin, raise_by, int(60 * effort))
-        owners, unreachable = best_partition(self._problem, goal, listed, dual.best_scores, run.stop_flag)
+    def _climb(self, point: Point) -> None:
+        """Go on to the next tables of the ladder."""
+        self._pricer = Pricer(self._run, self._sampled, *self._ladder.pop(0))
+        if self._pricer.counts_slots and point.multipliers.shape[1] == 1:
+            # One multiplier suits the count that barely reaches the target, and the other the next.
+            spread = np.where(self._has_target[:, None], [0.7, 1.4], 1.0)
+            prices = point.prices.mean() + _COUNTED_SPREAD * (point.prices - point.prices.mean())
+            point = Point(prices, point.multipliers * spread, point.waste_price)
+            self._most_rates = self._counted_rates
+            self._margin, self._has_failed = _FIRST_MARGIN * self._slot_scale, False
+        self._dual = Subgradient(self._problem, point, self._slot_scale)
+
+    def descend(self, effort: float) -> None:
+        """Take subgradient steps. Each gives a bound, and most give a schedule."""
+        while effort > 0 and not self._run.finished:
+            is_time_to_count = (
+                self._steps == _PLAIN_STEPS and self._tops.any() and not self._pricer.counts_slots
+            )
+            if self._ladder and (self._dual.converged or is_time_to_count):
+                self._climb(
+                    self._dual.best,
+                )
+            elif self._dual.converged:
+                return
+            effort += self._pricer.work
+            self._step()
+            effort -= self._pricer.work
+            if self._steps == _PLAIN_STEPS:  # An easy case can be settled now.
+                return
+
+    def _step(self) -> None:
+        run, point = self._run, self._dual.point
+        target = run.value if self._is_sum else (run.value + run.bound) / 2
+        priced = self._price(point, target)
+        if run.stopped:
+            return
+        self._steps += 1
+        bound = self._lowest_unreachable(point, priced.earnings)
+        run.tighten(bound, _SOURCE)
+        margin = self._margin_of(point, priced.scores, target)
+        slope = self._slope(point, priced.active)
+        if self._pricer.counts_slots:
+            usage = priced.columns if self.usage is None else self.usage
+            self.usage = usage + _USAGE_FRESHNESS * (priced.columns - usage)
+            if margin < 0:
+                run.tighten(target, _SOURCE)
+            bound, margin = target + margin / slope, max(margin, 0.0) + _OVERSHOOT * self._slot_scale
+        else:
+            run.offer(self._joint_schedule(point, priced.earnings[:, 0, 0], bound))
+        if (priced.columns.sum(axis=0) == 1).all():
+            run.offer(priced.columns.argmax(axis=0))
+        filling = water_fill(self._problem, priced.paths)
+        shortfalls = self._has_target * (target - np.maximum(filling.rates, 0.0)) / max(target, _TINIEST_RATE)
+        self._dual.record(bound, slope)
+        self._dual.step(
+            margin, target, Demand(priced.columns, priced.active, shortfalls, filling.waste_mj.sum())
+        )
+
+    def _price(self, point: Point, target: float) -> _Priced:
+        problem, pricer, costs = self._problem, self._pricer, self._costs(point)
+        earnings = np.full((*point.multipliers.shape, pricer.tops.max() + 1), NO_COLUMN)
+        paths, columns = np.zeros((2, *costs.shape))
+        priced = _Priced(earnings, np.zeros(problem.rows, np.int64), paths, columns, np.zeros(problem.rows))
+        for row, multipliers in enumerate(point.multipliers):
+            if self._run.stopped:
+                break
+            earnings[row] = pricer.fill(row, costs[row], multipliers, point.waste_price)
+            scores = self._scores(point, earnings, target, row)
+            count = int(scores.min(axis=0).argmax())
+            index = priced.active[row] = int(scores[:, count].argmin())
+            priced.paths[row] = priced.columns[row] = pricer.best_path(index, count)
+            priced.scores[row] = scores[index, count]
+            if pricer.tops[row]:
+                tolerance, node_limit = (
+                    0.01 * self._slot_scale / problem.rows,
+                    _NODES_PER_SLOT * problem.slots,
+                )
+                score, found = pricer.best_column(target, self._counts(row, target), tolerance, node_limit)
+                priced.scores[row] = min(score, priced.scores[row])
+                # After a search that was cut short, a poor find would mislead the step.
+                if len(found.scores) and found.scores[-1] > score - self._slot_scale / 2:
+                    priced.columns[row] = slots_in(found.masks[-1], problem.slots)
+        return priced
+
+    def _costs(self, point: Point) -> Floats:
+        return point.prices + point.waste_price * self._missed_mj + self._bars
+
+    def _counts(self, row: int | slice, target: float) -> Flags:
+        """The numbers of slots with which a row may reach the target."""
+        return self._most_rates[row] >= target * self._has_target[row, None]
+
+    def _scores(self, point: Point, earnings: Floats, target: float, row: int | slice) -> Floats:
+        """Bounds on a row's score, for each multiplier and count."""
+        scores = point.multipliers[row, :, None] * (
+            earnings[row] - target * self._has_target[row, None, None]
+        )
+        return np.where(self._counts(row, target)[..., None, :], scores, NO_COLUMN)
+
+    def _margin_of(self, point: Point, scores: Floats, target: float) -> float:
+        """Below 0, no schedule reaches the target."""
+        terms = np.append(
+            point.prices, (*scores, point.waste_price * self._waste_room_mj, -target * self._is_sum)
+        )
+        return float(terms.sum() + ROUNDING * (np.abs(terms).sum() + target))
+
+    def _slope(self, point: Point, active: Ints) -> float:
+        """How fast the margin falls as the target rises."""
+        return (
+            1.0
+            if self._is_sum
+            else float(point.multipliers[np.arange(len(active)), active] @ self._has_target)
+        )
+
+    def _lowest_unreachable(self, point: Point, earnings: Floats) -> float:
+        def margin(target: float) -> float:
+            scores = self._scores(point, earnings, target, slice(None))
+            return self._margin_of(point, scores.min(axis=1).max(axis=1), target)
+
+        if not self._pricer.counts_slots:
+            return margin(0.0) / self._slope(point, np.zeros(len(earnings), np.int64))
+        low, high = self._run.value, self._run.bound
+        if margin(high) >= 0:
+            return np.inf
+        for _ in range(12):
+            middle = (low + high) / 2
+            low, high = (low, middle) if margin(middle) < 0 else (middle, high)
+        return high
+
+    def _joint_schedule(self, point: Point, earnings: Floats, bound: float) -> Ints:
+        to_come = np.maximum(point.prices, 0.0)[::-1].cumsum()[::-1] + 1e-300
+        shares = self._has_target * np.maximum(bound - earnings, 1e-9 * bound) / to_come[0]
+        balance = Balance(earnings.copy(), shares, to_come, _BALANCE * self._slot_scale)
+        extra_costs = self._costs(point) - point.prices
+        return self._pricer.best_joint_path(extra_costs, point.multipliers[:, 0].copy(), balance)
+
+    def settle(self, effort: float) -> None:
+        """Rule out ever lower targets by set partitioning, until the columns become too many."""
+        run, dual = self._run, self._dual
+        enough = self._pricer.work + 4 * effort
+        while not run.finished and dual.lowest < np.inf and self._pricer.work < enough:
+            target = max(dual.lowest - self._margin / dual.slope, run.cutoff, _TINIEST_RATE)
+            if target > max(run.bound - 0.1 * (run.bound - run.value), run.cutoff):  # Too little to gain.
+                self._margin *= _WIDEN
+                if self._has_failed:
+                    return
+            elif (unreachable := self._rule_out(dual.best, target, effort)) is not None:
+                run.tighten(unreachable if unreachable > _TINIEST_RATE else 0.0, "set partitioning")
+                self._margin *= _WIDEN
+            else:
+                tried = max(dual.lowest - target, 0.0) * dual.slope + 0.01 * self._slot_scale
+                self._margin, self._has_failed = _NARROW * min(self._margin, tried), True
+                return
+
+    def _rule_out(self, point: Point, target: float, effort: float) -> float | None:
+        """Returns a value that no schedule reaches, if that is proven. Better schedules go to the run."""
+        run, problem, pricer = self._run, self._problem, self._pricer
+        costs, tolerance = self._costs(point), 0.05 * run.wanted_gap * target / problem.rows
+
+        def fill(row: int) -> tuple[float | None, Flags]:
+            """Several multipliers prune more than one: what suits a whole row may not suit a part."""
+            own = point.multipliers[row]
+            if not self._has_target[row]:
+                pricer.fill(row, costs[row], np.ones(1), point.waste_price)
+                return None, np.ones(1, bool)
+            multipliers = (
+                np.array([np.inf, *own, own.min() / 4])
+                if pricer.tops[row]
+                else own[0] * np.array([1, 0.8, 1.25])
+            )
+            pricer.fill(row, costs[row], multipliers, point.waste_price)
+            return target, self._counts(row, target)
+
+        scores, node_limit = np.empty(problem.rows), effort / problem.rows / 4 + 4 * problem.slots
+        for row in range(problem.rows):
+            scores[row] = pricer.best_column(*fill(row), tolerance, node_limit)[0]
+            if run.stopped:
+                return None
+        margin = self._margin_of(point, scores, target)
+        if margin < 0:
+            return target
+        listed: dict[int, Columns] = {}
+        most = int(min(effort / 10, _MOST_COLUMNS / problem.rows))
+        for row, score in enumerate(scores):
+            columns = pricer.every_column(*fill(row), score - margin, effort, most)
+            if columns is not None:
+                listed[row] = columns
+                if not len(columns.rates):
+                    return target
+            elif len(listed) < row:  # One row may go unlisted: it takes the slots that are left.
+                return None
+        goal = Goal(self._is_sum, target, margin, 1 + run.wanted_gap / 2, int(30 * effort))
+        owners, unreachable = best_partition(problem, goal, listed, scores, run.stop_flag)
         if owners is not None:
             run.offer(owners)
         return unreachable
-
-    def _descend(self, target: float, effort: float) -> _Dual:
-        """Subgradient descent with Polyak's step: contested slots get dearer, and unwanted ones cheaper."""
-        run, problem = self._run, self._problem
-        node_limit, last_node = 4 * problem.slots + int(effort / 20), self._nodes + effort
-        prices, best = self._prices, _Dual(self._prices, np.zeros(problem.rows), np.inf)
-        chosen = problem.shares_of(run.best_owners)
-        direction, step_size, stalls = np.zeros(problem.slots), 1.0, 0
-        for step in range(_MOST_STEPS):
-            dual = self._price(prices, target, node_limit, chosen)
-            stalls = 0 if dual.margin < best.margin else stalls + 1
-            best = min(best, dual, key=lambda candidate: candidate.margin)
-            demand = chosen.sum(axis=0) - 1
-            # Slots with exactly one taker go to it. That often mends the best schedule, and so the aim below.
-            run.offer(np.where(demand == 0, chosen.argmax(axis=0), run.best_owners))
-            is_spent = step >= _LEAST_STEPS and self._nodes > last_node
-            if best.margin < 0 or not demand.any() or run.finished or is_spent:
-                break
-            if stalls and stalls % 4 == 0:
-                step_size *= 0.6
-            # Keeping some of the last direction damps the zigzag.
-            direction = (
-                demand + max(-1.5 * (direction @ demand) / max(direction @ direction, 1e-9), 0) * direction
-            )
-            aim = run.value - target if self._is_sum else -0.1 * self._slot_scale
-            prices = prices + step_size * (dual.margin - aim) / (direction @ direction) * direction
-        return best
-
-    def _price(self, prices: Floats, target: float, node_limit: int, chosen: Floats) -> _Dual:
-        """Let each row choose its best column, and record it in `chosen`."""
-        problem = self._problem
-        tolerance = 0.05 * self._run.wanted_gap * target / problem.rows
-        scores = np.empty(problem.rows)
-        for row in range(problem.rows):
-            query, known = self._query(row, prices, target, node_limit), self._known[row]
-            paid = known.columns @ np.where(problem.allowed[row], query.costs[:, 1], 0.0)
-            known_scores = query.reward * known.rates - paid - query.waste_price * known.overflow_mj
-            known_scores[known.rates < query.least_rate] = -np.inf
-            if known_scores.max(initial=-np.inf) > query.least_score:
-                query = query._replace(least_score=known_scores.max())
-                chosen[row] = known.columns[known_scores.argmax()]
-            answer = self._ask(
-                query._replace(least_score=query.least_score + tolerance, window=-tolerance), 256
-            )
-            found = answer.columns
-            scores[row] = max(found.scores.max(initial=query.least_score) + tolerance, answer.unreached)
-            if len(found.masks):
-                chosen[row] = slots_in(found.masks[-1], problem.slots)
-                overflow_mj = max(
-                    found.waste_mj[-1]
-                    - problem.missed_mj[row] @ chosen[row]
-                    - problem.unavoidable_waste_mj[row],
-                    0,
-                )
-                latest = (
-                    np.vstack((chosen[row], known.columns)),
-                    np.append(found.rates[-1], known.rates),
-                    np.append(overflow_mj, known.overflow_mj),
-                )
-                self._known[row] = _Known(*(field[:_MOST_KNOWN] for field in latest))
-        margin = prices.sum() + self._waste_allowance + scores.sum() - (target if self._is_sum else 0.0)
-        return _Dual(prices, scores, float(margin + _ROUNDING * (np.abs(prices).sum() + target)))
-
-    def _list_columns(self, dual: _Dual, target: float, effort: float) -> dict[int, Columns]:
-        """Each row's columns within the margin of its best. Empty if more than one row has too many."""
-        most = int(min(effort / 3, _MOST_COLUMNS / self._problem.rows))
-        listed, unlisted = {}, 0
-        for row, best_score in enumerate(dual.best_scores):
-            query = self._query(row, dual.prices, target, int(2 * effort))
-            answer = self._ask(query._replace(least_score=best_score - dual.margin), most)
-            if answer.unreached == -np.inf:
-                listed[row] = answer.columns
-                if not len(answer.columns.rates):
-                    break  # That alone is a proof.
-            elif (unlisted := unlisted + 1) > 1:
-                return {}
-        return listed
-
-    def _query(self, row: int, prices: Floats, target: float, node_limit: int) -> Query:
-        problem, waste_price = self._problem, self._waste_price
-        costs = np.zeros((problem.slots, 2))
-        costs[:, 1] = prices + waste_price * problem.missed_mj[row]
-        # No column costs more than every dear slot together, and the overflow of every arrival.
-        least_score = (
-            -float(np.maximum(costs, 0).sum() + waste_price * problem.harvest_mj[row].sum())
-            - self._slot_scale
-        )
-        costs[~problem.allowed[row], 1] = np.inf
-        if self._is_sum or row >= problem.transmitters:
-            return Query(row, costs, waste_price, 1.0, 0.0, np.ones(1), least_score, np.inf, node_limit)
-        multipliers = self._multipliers[row] * _MULTIPLIER_SPREAD
-        return Query(
-            row, costs, waste_price, 0.0, float(target), multipliers, least_score, np.inf, node_limit
-        )
-
-    def _ask(self, query: Query, most: int) -> Answer:
-        row, multipliers = query.row, query.multipliers
-        grid = pricing_overflow(self._problem, row, self._grids[row], query.waste_price / multipliers[-1])
-        tables = np.empty((len(multipliers), *table_shape(grid, 1, 1)))
-        for multiplier, table in zip(multipliers, tables, strict=True):
-            fill_table(grid, query.costs / multiplier, table)
-        if len(multipliers) > 1:
-            rates = (tables[:, 0, 0] + grid.prices * grid.max_charge_mj[0]).min(axis=2).max(axis=1)
-            self._multipliers[row] = np.sqrt(
-                multipliers[1] * multipliers[(multipliers * (rates - query.least_rate)).argmin()]
-            )
-        answer = find_columns(self._problem, grid, query, tables, most, self._run.stop_flag)
-        self._nodes += answer.nodes + 10 * self._problem.slots
-        return answer

@@ -11,28 +11,35 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.engine.compiled import inner_kernel, kernel, plain_int
-from ehcore.engine.problem import Problem
+from ehcore.engine.problem import ROUNDING, Problem
+from ehcore.engine.run import Run
 from ehcore.engine.waterfill import Workspace, fill_row, make_workspace, row_waste_mj
 from ehcore.model.arrays import Flags, Floats, Ints
-from ehcore.solvers.lagrangian.value_tables import PriceGrid, extend_past, join
+from ehcore.solvers.lagrangian import value_tables
+from ehcore.solvers.lagrangian.value_tables import Balance, PriceGrid, Table, extend_past, join, start_past
+
+NO_COLUMN = -1e200
+"""Stands for the net earnings, or the score, of a count that no column has."""
+MOST_MULTIPLIERS = 4
+# A search for the best column seldom finds more improvements than this.
+_MOST_IMPROVEMENTS = 256
 
 
-class Query(NamedTuple):
-    """A column with at least `least_rate` scores `reward` × its rate, less its costs and its waste's."""
+class _Query(NamedTuple):
+    """A column with at least `least_rate` scores `reward` × its rate, less its costs and its overflow's."""
 
     row: int
     costs: Floats
-    """M × 2: of leaving each slot, and of taking it. Infinite where that is ruled out."""
-    waste_price: float
-    """Per mJ of overflow. Missed energy is already in the costs."""
-    reward: float
-    least_rate: float
+    overflow_price: float
     multipliers: Floats
-    """Lagrange multipliers on the rate, none below `reward`. Each has a value table."""
-    least_score: float
-    window: float
-    """How far below the best score so far a column is still wanted. Below 0, only clear improvements are."""
-    node_limit: int
+    top: int
+    reward: float = 1.0
+    least_rate: float = 0.0
+    counts: int = 1
+    """One bit for each count that is wanted."""
+    least_score: float = -math.inf
+    window: float = math.inf
+    node_limit: int = 0
 
 
 class Columns(NamedTuple):
@@ -48,43 +55,55 @@ class _Path(NamedTuple):
 
     share: Floats
     paid: Floats
-    past: Floats
     levels: Ints
+    child_pasts: Floats
     child_bounds: Floats
     child_counts: Ints
     """For each decision, one bit for each number of slots still to take that can reach the score."""
 
 
 @inner_kernel
-def _bound_children(query: Query, tables: Floats, path: _Path, slot: int, counts: int, least: float) -> None:
-    top = tables.shape[2] - 1
+def _bound_children(
+    grid: PriceGrid,
+    query: _Query,
+    tables: Table,
+    path: _Path,
+    slot: int,
+    past: Floats,
+    counts: int,
+    least: float,
+) -> None:
     for takes in range(2):
-        best, kept = -math.inf, 0
-        for count in range(top + 1):
-            if not counts >> count & 1:
-                continue
-            bound = math.inf
+        best, kept, paid = -math.inf, 0, path.paid[slot] + (query.costs[slot] if takes else 0.0)
+        wanted = counts >> 1 | counts & 1 << query.top if takes else counts
+        extend_past(grid, query.row, slot, takes, past, path.child_pasts[slot, takes])
+        for count in range(query.top + 1 if paid < math.inf else 0):
+            bound = math.inf if wanted >> count & 1 and tables.sizes[0, slot + 1, count] else -math.inf
             for index in range(len(query.multipliers)):
-                multiplier = query.multipliers[index]
-                rate, path.levels[index] = join(
-                    path.past[slot], tables[index, slot, count], takes, path.levels[index]
-                )
-                shortfall = (multiplier - query.reward) * query.least_rate
-                bound = min(bound, multiplier * rate - shortfall - path.paid[slot])
-                if bound < least:
+                if bound < least or bound == -math.inf:
                     break
-            if bound >= least:
+                labels, size = tables.labels[index, slot + 1, count], tables.sizes[index, slot + 1, count]
+                rate, path.levels[index] = join(
+                    path.child_pasts[slot, takes], labels, size, path.levels[index]
+                )
+                multiplier = query.multipliers[index]
+                if multiplier < math.inf:
+                    bound = min(
+                        bound, multiplier * (rate - query.least_rate) + query.reward * query.least_rate - paid
+                    )
+                elif rate < query.least_rate * (1 - ROUNDING):
+                    bound = -math.inf
+            if bound >= least and bound > -math.inf:
                 best, kept = max(best, bound), kept | 1 << count
-        path.child_bounds[slot, takes] = best
-        path.child_counts[slot, takes] = kept >> 1 | kept & 1 << top if takes else kept
+        path.child_bounds[slot, takes], path.child_counts[slot, takes] = best, kept
 
 
 @kernel
 def _branch(
     problem: Problem,
     grid: PriceGrid,
-    query: Query,
-    tables: Floats,
+    query: _Query,
+    tables: Table,
     path: _Path,
     space: Workspace,
     found: Columns,
@@ -93,7 +112,8 @@ def _branch(
     """Returns how many columns were found, a bound on the score of any not reached, and the work done."""
     slots, bounds, least, row = len(path.share), path.child_bounds, query.least_score, query.row
     count, slot, nodes = 0, plain_int(0), 0
-    _bound_children(query, tables, path, slot, (1 << tables.shape[2]) - 1, least)
+    start_past(grid, row, path.child_pasts[slots, 0])
+    _bound_children(grid, query, tables, path, slot, path.child_pasts[slots, 0], query.counts, least)
     while slot >= 0 and nodes < query.node_limit and count < len(found.rates) and not stop[0]:
         takes = int(bounds[slot, 1] > bounds[slot, 0])
         if bounds[slot, takes] < least or bounds[slot, takes] == -math.inf:
@@ -101,20 +121,20 @@ def _branch(
             continue
         nodes += 1
         bounds[slot, takes], path.share[slot] = -math.inf, takes
-        path.paid[slot + 1] = path.paid[slot] + query.costs[slot, takes]
+        path.paid[slot + 1] = path.paid[slot] + (query.costs[slot] if takes else 0.0)
         if slot + 1 < slots:
-            extend_past(grid, slot, takes, path.past[slot], path.past[slot + 1])
+            past, counts = path.child_pasts[slot, takes], path.child_counts[slot, takes]
             slot += 1
-            _bound_children(query, tables, path, slot, path.child_counts[slot - 1, takes], least)
+            _bound_children(grid, query, tables, path, slot, past, counts, least)
             continue
-        nodes += slots // 8
+        nodes += slots // 16
         rate, waste_mj, overflow_mj = fill_row(problem, row, path.share, space), 0.0, 0.0
         if problem.waste_cap_mj < math.inf:
             overflow_mj = waste_mj = row_waste_mj(problem, row, path.share)
             for each in range(slots):
                 kept_share = 1 - problem.missed_share * path.share[each]
                 overflow_mj -= problem.arriving_mj[row, each] - kept_share * problem.harvest_mj[row, each]
-        score = query.reward * rate - path.paid[slots] - query.waste_price * overflow_mj
+        score = query.reward * rate - path.paid[slots] - query.overflow_price * overflow_mj
         if rate >= query.least_rate and score >= least and waste_mj <= problem.waste_cap_mj:
             least = max(least, score - query.window)
             for word in range(found.masks.shape[1]):
@@ -129,42 +149,125 @@ def _branch(
     return count, unreached if unreached >= least else -math.inf, nodes
 
 
-class Answer(NamedTuple):
-    columns: Columns
-    unreached: float
-    """A bound on the score of what a limit left unexplored; −∞ after a complete search."""
-    nodes: int
+class Pricer:
+    """Solves pricing problems at one resolution. `fill` sets a row's costs, which the other methods use."""
 
+    def __init__(self, run: Run, sampled_prices: list[Floats], tops: Ints, width: int, levels: int) -> None:
+        """`tops` are the rows' highest counts: all 0 unless columns are told apart by their size."""
+        problem = self._problem = run.problem
+        self._stop, self.tops, self.counts_slots = run.stop_flag, tops, bool(tops.any())
+        self._grid = value_tables.make_grid(problem, sampled_prices, levels)
+        slots, levels = self._grid.profits.shape[1:]
+        # Without counts, tables are small enough to keep one for each row.
+        shape = max(MOST_MULTIPLIERS, 0 if self.counts_slots else problem.rows), slots + 1, tops.max() + 1
+        self._tables = Table(np.empty((*shape, width, levels)), np.zeros(shape, np.int64))
+        self._scratch, self._space = np.empty((slots + 1 + 3 * width, levels + 1)), make_workspace(slots)
+        self._path = _Path(
+            share=np.zeros(slots),
+            paid=np.zeros(slots + 1),
+            levels=np.zeros(MOST_MULTIPLIERS, np.int64),
+            child_pasts=np.empty((slots + 1, 2, levels)),
+            child_bounds=np.empty((slots, 2)),
+            child_counts=np.empty((slots, 2), np.int64),
+        )
+        self._table_work = slots * levels * (1 + width) ** 0.7 / 40
+        self.work = 0.0
+        """So far, in the search's units of effort."""
 
-def find_columns(
-    problem: Problem, grid: PriceGrid, query: Query, tables: Floats, most: int, stop: Flags
-) -> Answer:
-    """`tables` are the value tables of the query's costs divided by each of its multipliers."""
-    slots, levels = grid.profits.shape
-    path = _Path(
-        share=np.zeros(slots),
-        paid=np.zeros(slots + 1),
-        past=np.empty((slots, levels)),
-        levels=np.zeros(len(tables), np.int64),
-        child_bounds=np.empty((slots, 2)),
-        child_counts=np.empty((slots, 2), np.int64),
-    )
-    path.past[0] = grid.prices * grid.max_charge_mj[0]
-    found = Columns(np.empty((most, mask_words(slots)), np.int64), *np.empty((3, most)))
-    count, unreached, nodes = _branch(problem, grid, query, tables, path, make_workspace(slots), found, stop)
-    return Answer(Columns._make(field[:count] for field in found), unreached, nodes)
+    def fill(self, row: int, costs: Floats, multipliers: Floats, overflow_price: float = 0.0) -> Floats:
+        """For each multiplier and count, a bound on the row's rate less its costs divided by the multiplier.
 
+        An infinite multiplier asks what rate can be reached at all.
+        """
+        top = int(self.tops[row])
+        self._query = _Query(row, costs, float(overflow_price), multipliers, top)
+        self._first = row if len(multipliers) == 1 and not self.counts_slots else 0
+        value_tables.price_overflow(self._problem, self._grid, row, overflow_price / multipliers.max())
+        earnings = np.full((len(multipliers), self.tops.max() + 1), NO_COLUMN)
+        for index, roots in enumerate(earnings):
+            value_tables.fill_table(
+                self._grid, row, self._costs(index), top, self._table(index), self._scratch, roots
+            )
+        self.work += len(multipliers) * (100 + self._table_work * (top + 2))
+        return np.maximum(earnings, NO_COLUMN)
 
-def mask_words(slots: int) -> int:
-    return (slots + 63) // 64
+    def best_path(self, index: int, count: int) -> Floats:
+        """The slots, as 0 and 1, of the column with this count that one multiplier's table rates highest."""
+        query, share = self._query, np.empty(self._problem.slots)
+        value_tables.follow_table(
+            self._grid,
+            query.row,
+            self._costs(index),
+            query.top,
+            self._table(index),
+            int(count),
+            self._scratch[:2, 1:].copy(),
+            share,
+        )
+        return share
+
+    def best_joint_path(self, extra_costs: Floats, multipliers: Floats, balance: Balance) -> Ints:
+        """A schedule, once every row is filled for one multiplier and no counts."""
+        rows, slots, levels = self._grid.profits.shape
+        owners, pasts = np.empty(slots, np.int64), np.empty((rows, 2, levels))
+        value_tables.follow_all_tables(
+            self._grid,
+            extra_costs,
+            multipliers,
+            self._tables,
+            balance,
+            pasts,
+            np.zeros(rows, np.int64),
+            owners,
+        )
+        return owners
+
+    def best_column(
+        self, target: float | None, counts: Flags, tolerance: float, node_limit: float
+    ) -> tuple[float, Columns]:
+        """A bound on the best score, within `tolerance` unless the nodes run out, and ever better columns."""
+        found, unreached = self._search(target, counts, -math.inf, -tolerance, node_limit, _MOST_IMPROVEMENTS)
+        return max(found.scores.max(initial=NO_COLUMN) + tolerance, unreached), found
+
+    def every_column(
+        self, target: float | None, counts: Flags, least_score: float, node_limit: float, most: int
+    ) -> Columns | None:
+        """All that reach the score, or None if a limit came first."""
+        found, unreached = self._search(target, counts, least_score, math.inf, node_limit, most)
+        return found if unreached == -math.inf else None
+
+    def _search(
+        self,
+        target: float | None,
+        counts: Flags,
+        least_score: float,
+        window: float,
+        node_limit: float,
+        most: int,
+    ) -> tuple[Columns, float]:
+        query = self._query._replace(
+            reward=float(target is None),
+            least_rate=float(target or 0.0),
+            counts=sum(1 << count for count in np.flatnonzero(counts).tolist()),
+            least_score=float(least_score),
+            window=float(window),
+            node_limit=int(node_limit),
+        )
+        tables = Table(self._tables.labels[self._first :], self._tables.sizes[self._first :])
+        found = Columns(np.empty((most, (self._problem.slots + 63) // 64), np.int64), *np.empty((3, most)))
+        count, unreached, nodes = _branch(
+            self._problem, self._grid, query, tables, self._path, self._space, found, self._stop
+        )
+        self.work += 200 + nodes
+        return Columns._make(field[:count] for field in found), unreached
+
+    def _table(self, index: int) -> Table:
+        return Table(self._tables.labels[self._first + index], self._tables.sizes[self._first + index])
+
+    def _costs(self, index: int) -> Floats:
+        return self._query.costs / min(self._query.multipliers[index], 1e300)
 
 
 def slots_in(masks: Ints, slots: int) -> np.ndarray:
     """Masks as rows of 0 and 1."""
     return np.unpackbits(np.ascontiguousarray(masks, "<i8").view(np.uint8), -1, slots, "little")
-
-
-def masks_of(shares: Floats) -> Ints:
-    """The inverse of `slots_in`."""
-    padding = 64 * mask_words(shares.shape[1]) - shares.shape[1]
-    return np.packbits(np.pad(shares > 0, ((0, 0), (0, padding))), -1, "little").view("<i8")

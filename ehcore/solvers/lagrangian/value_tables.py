@@ -1,42 +1,53 @@
 """Upper bounds on what one row can still earn, by dynamic programming over a grid of energy prices.
 
-Let V_i(c) be the most that a row can earn from slot i on with charge c, net of what it pays for slots. A
-table holds intercepts F with V_i(c) ≤ F_i(λ) + λ·c for each price λ of the grid: tangents to the concave
-envelope of V_i. Each step is that of the tight cut, with the price free to change between slots, so any
-grid is valid and the grid decides only how tight the bound is.
+Fix the slots that a row takes from slot i on. What it earns there, net of what it pays for them, is concave
+in its charge c, so it is at most F(λ) + λ·c for each price λ of the grid. Such a vector F is a label. A step
+back in time is that of the tight cut, with the price free to change between slots, so any grid is valid and
+the grid decides only how tight the bound is.
 
-An envelope mixes schedules that no row could mix. So the table keeps apart those that differ in
+Each step doubles the labels. One that another dominates is dropped, which with a small battery leaves only a
+few. Beyond the table's width, a label is merged into the nearest by taking their maximum, which keeps the
+bound valid: a relaxed decision diagram. Labels may also be kept apart by how many slots they take.
 
-- their next few decisions (`depth`), which matters when a small battery ties neighbouring slots together;
-- the number of slots that they still take (`counts`), which matters when each row has only a few.
+D. Bergman, A. A. Cire, W.-J. van Hoeve and J. Hooker, "Decision Diagrams for Optimization", Springer, 2016.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ehcore.engine.compiled import inner_kernel, kernel
+from ehcore.engine.compiled import inner_kernel, kernel, plain_int
 from ehcore.engine.cuts import slot_profits
-from ehcore.engine.problem import Problem
+from ehcore.engine.problem import DEAD_FLOOR_MJ, Problem
 from ehcore.engine.waterfill import water_fill
-from ehcore.model.arrays import Floats
+from ehcore.model.arrays import Floats, Ints
 
 # Schedules whose prices place the grid: more give a better grid, and each costs one water-filling.
-_MOST_SAMPLES, _SAMPLED_CELLS = 24, 400_000
-# Closer prices than this ratio add no accuracy, and rounding could stall the descent between them.
-_CLOSEST_PRICES = 1.002
+_MOST_SAMPLES, _SAMPLED_CELLS = 16, 200_000
+# Prices closer than this, relatively, add no accuracy.
+_FINEST_STEP = 0.004
 
 
 class PriceGrid(NamedTuple):
-    """One row's data on its grid."""
+    """The problem's data on each row's own grid."""
 
     prices: Floats
-    """Ascending. The first is 0, or the negative price that a waste cap puts on overflow."""
+    """Rows × levels, ascending. The first is 0, or the negative price that a waste cap puts on overflow."""
     profits: Floats
-    """M × grid: what owning each slot earns at each price."""
+    """Rows × M × levels: what owning each slot earns at each price."""
     harvest_mj: Floats
     max_charge_mj: Floats
     keeps_harvest: bool
+
+
+class Table(NamedTuple):
+    """`labels[slot, count, :sizes[slot, count]]` bound every way to take `count` slots from `slot` on.
+
+    The highest count means that many or more. Several tables stack along a first axis.
+    """
+
+    labels: Floats
+    sizes: Ints
 
 
 def sample_prices(problem: Problem, shares: Floats) -> list[Floats]:
@@ -48,102 +59,234 @@ def sample_prices(problem: Problem, shares: Floats) -> list[Floats]:
         nearby &= random.random(shares.shape) > flips * problem.rows / problem.slots / 2
         nearby |= random.random(shares.shape) < flips / problem.slots / 2
         samples.append(water_fill(problem, nearby.astype(np.float64)).prices)
-    return [np.unique(seen[seen > 0]) for seen in np.concatenate(samples, axis=1)]
+    return [np.unique(seen[seen > 2 / DEAD_FLOOR_MJ]) for seen in np.concatenate(samples, axis=1)]
 
 
-def make_grid(problem: Problem, row: int, sampled: Floats, levels: int) -> PriceGrid:
-    """A grid that is finest where the sampled prices are densest."""
-    prices = sampled[np.linspace(0, len(sampled) - 1, min(levels, len(sampled))).round().astype(int)]
-    prices = np.exp(np.unique(np.round(np.log(prices) / np.log(_CLOSEST_PRICES))) * np.log(_CLOSEST_PRICES))
-    # Beyond the samples, a few coarse prices serve a row that is nearly full or nearly empty.
-    prices = np.concatenate(([0.0], prices[:1] / 2, prices, prices[-1:] * 2, prices[-1:] * 8))
-    profits = slot_profits(problem, row, prices)
-    keeps_harvest = problem.missed_share == 0
-    return PriceGrid(prices, profits, problem.harvest_mj[row], problem.max_charge_mj[row], keeps_harvest)
+def make_grid(problem: Problem, sampled: list[Floats], levels: int) -> PriceGrid:
+    """Grids that are finest where the sampled prices are densest."""
+    prices, steps = np.zeros((problem.rows, levels + 4)), _FINEST_STEP * np.arange(levels)
+    for row, seen in enumerate(sampled):
+        logs = np.log(seen if len(seen) else 1 / problem.energy_units_mj[row : row + 1])
+        logs = np.interp(np.linspace(0, len(logs) - 1, levels), np.arange(len(logs)), logs)
+        inner = np.exp(np.maximum.accumulate(logs - steps) + steps)
+        # Beyond the samples, a few coarse prices serve a row that is nearly full or nearly empty.
+        prices[row, 1:] = inner[0] / 2, *inner, 2 * inner[-1], 8 * inner[-1]
+    if problem.waste_cap_mj < np.inf:
+        prices = np.pad(prices, ((0, 0), (1, 0)))
+    profits = np.empty((problem.rows, problem.slots, prices.shape[1]))
+    for row, own in enumerate(prices):
+        profits[row] = slot_profits(problem, row, own)
+    return PriceGrid(prices, profits, problem.harvest_mj, problem.max_charge_mj, problem.missed_share == 0)
 
 
-def pricing_overflow(problem: Problem, row: int, grid: PriceGrid, price: float) -> PriceGrid:
-    """The grid for a row that pays `price` for each mJ of overflow: energy can then be worth that much less
-    than nothing."""
-    if price <= 0 or problem.capacity_mj[row] == np.inf:
-        return grid
-    lowest = np.array([-price])
-    profits = np.hstack((slot_profits(problem, row, lowest), grid.profits))
-    return grid._replace(prices=np.append(lowest, grid.prices), profits=profits)
-
-
-def table_shape(grid: PriceGrid, counts: int, depth: int) -> tuple[int, int, int, int]:
-    return len(grid.profits) + 1, counts, 1 << depth, len(grid.prices)
-
-
-@kernel
-def fill_table(grid: PriceGrid, costs: Floats, table: Floats) -> None:
-    """Fill `table[slot, count, pattern, level]` from the deadline backwards.
-
-    `count` is how many slots are taken from `slot` on, and the highest means that many or more. Bit j of
-    `pattern` says whether slot + j is taken. `costs[slot]` are those of leaving it and of taking it.
-    """
-    slots, top, half = len(costs), table.shape[1] - 1, table.shape[2] >> 1
-    prices, levels = grid.prices, len(grid.prices)
-    for count in range(top + 1):
-        for pattern in range(2 * half):
-            for level in range(levels):
-                left_worth = max(-prices[level], 0.0) * grid.max_charge_mj[slots]
-                table[slots, count, pattern, level] = -np.inf if count or pattern else left_worth
-    for slot in range(slots - 1, -1, -1):
-        now, later, harvest_mj = table[slot], table[slot + 1], grid.harvest_mj[slot]
-        for rest in range(half):
-            for count in range(top + 1):
-                leaves, falling = now[count, 2 * rest], np.inf
-                takes = now[min(count + 1, top), 2 * rest + 1]
-                for level in range(levels):
-                    future = max(later[count, rest, level], later[count, rest + half, level])
-                    falling = min(falling, future + prices[level] * harvest_mj)  # A price may fall for free.
-                    leaves[level] = falling - costs[slot, 0]
-                    future = falling if grid.keeps_harvest else future
-                    takes[level] = max(takes[level], future) if 0 < count == top else future
-            for count in range(top + 1):
-                takes, rising = now[count, 2 * rest + 1], np.inf
-                cost = np.inf if count == 0 < top else costs[slot, 1]
-                for level in range(levels - 1, -1, -1):
-                    full = prices[level] * grid.max_charge_mj[slot]  # A rise costs a full battery.
-                    rising = min(rising, takes[level] + grid.profits[slot, level] + full)
-                    takes[level] = -np.inf if cost == np.inf else rising - full - cost
+def price_overflow(problem: Problem, grid: PriceGrid, row: int, price: float) -> None:
+    """Make a row pay `price` for each mJ of overflow: energy can then be worth that much below nothing."""
+    if problem.waste_cap_mj < np.inf and problem.capacity_mj[row] < np.inf:
+        grid.prices[row, 0] = -price
+        grid.profits[row, :, :1] = slot_profits(problem, row, grid.prices[row, :1])
 
 
 @inner_kernel
-def extend_past(grid: PriceGrid, slot: int, takes: int, before: Floats, after: Floats) -> None:
+def start_past(grid: PriceGrid, row: int, past: Floats) -> None:
+    for level in range(len(past)):
+        past[level] = grid.prices[row, level] * grid.max_charge_mj[row, 0]
+
+
+@inner_kernel
+def extend_past(grid: PriceGrid, row: int, slot: int, takes: int, before: Floats, after: Floats) -> None:
     """Extend by one slot a bound on the rate so far plus the worth of the charge left, at each price."""
-    prices, least = grid.prices, np.inf
+    prices, least = grid.prices[row], np.inf
     if takes:
-        for level in range(len(prices) - 1, -1, -1):
-            least = after[level] = min(least, before[level] + grid.profits[slot, level])
+        profits, top = grid.profits[row, slot], len(prices) - 1
+        for step in range(len(prices)):
+            level = np.uint64(top - step)
+            least = after[level] = min(least, before[level] + profits[level])
         before, least = after, np.inf
     if grid.keeps_harvest or not takes:
-        for level in range(len(prices)):
-            full = prices[level] * grid.max_charge_mj[slot + 1]
-            least = min(least, before[level] + prices[level] * grid.harvest_mj[slot] - full)
-            after[level] = least + full
+        max_charge_mj, harvest_mj = grid.max_charge_mj[row, slot + 1], grid.harvest_mj[row, slot]
+        for index in range(len(prices)):
+            least = min(least, before[index] + prices[index] * (harvest_mj - max_charge_mj))
+            after[index] = least + prices[index] * max_charge_mj
 
 
 @inner_kernel
-def join(past: Floats, futures: Floats, takes: int, level: int) -> tuple[float, int]:
-    """Bound a whole row from its past and from the patterns that start with this decision.
+def _extend_future(grid: PriceGrid, row: int, slot: int, takes: int, later: Floats, now: Floats) -> None:
+    prices, least = grid.prices[row], np.inf
+    if grid.keeps_harvest or not takes:
+        harvest_mj = grid.harvest_mj[row, slot]
+        for index in range(len(prices)):  # A price may fall for free.
+            least = now[index] = min(least, later[index] + prices[index] * harvest_mj)
+        later, least = now, np.inf
+    if takes:
+        profits, top, max_charge_mj = grid.profits[row, slot], len(prices) - 1, grid.max_charge_mj[row, slot]
+        for step in range(len(prices)):  # A rise costs a full battery.
+            level = np.uint64(top - step)
+            least = min(least, later[level] + profits[level] + prices[level] * max_charge_mj)
+            now[level] = least - prices[level] * max_charge_mj
+
+
+@inner_kernel
+def join(past: Floats, labels: Floats, size: int, level: int) -> tuple[float, int]:
+    """Bound a whole row from its past and from the labels of its future.
 
     Every price gives a bound. They are convex in the price, so a descent from `level` finds the least.
     """
     bound, best_level = -np.inf, level
-    for pattern in range(takes, len(futures), 2):
-        future = futures[pattern]
+    for label in range(size):
+        future = labels[label]
         least = past[level] + future[level]
-        if least <= bound:
-            continue
-        while level > 0 and past[level - 1] + future[level - 1] < least:
-            level -= 1
-            least = past[level] + future[level]
-        while level + 1 < len(past) and past[level + 1] + future[level + 1] < least:
+        while least > bound and level + 1 < len(past) and past[level + 1] + future[level + 1] <= least:
             level += 1
+            least = past[level] + future[level]
+        while least > bound and level > 0 and past[level - 1] + future[level - 1] <= least:
+            level -= 1
             least = past[level] + future[level]
         if least > bound:
             bound, best_level = least, level
     return bound, best_level
+
+
+@inner_kernel
+def _keep_best(candidates: Floats, scores: Floats, count: int, kept: Floats) -> int:
+    """Keep the highest scores apart, as far as the width allows. Returns how many labels that makes."""
+    size = 0
+    for _ in range(count):
+        best = 0
+        for index in range(1, count):
+            best = index if scores[index] > scores[best] else best
+        label, scores[best], nearest, least_excess = candidates[best], -np.inf, 0, np.inf
+        for index in range(size if len(kept) > 1 else 0):
+            other, excess = kept[index], 0.0
+            for level in range(len(label)):
+                excess += max(label[level] - other[level], 0.0)
+            if excess < least_excess:
+                nearest, least_excess = index, excess
+                if excess == 0:
+                    break
+        if least_excess > 0:
+            is_new = size < len(kept)
+            other = kept[size if is_new else nearest]
+            for level in range(len(label)):
+                other[level] = label[level] if is_new else max(label[level], other[level])
+            size += is_new
+    return size
+
+
+@kernel
+def fill_table(
+    grid: PriceGrid, row: int, costs: Floats, top: int, table: Table, work: Floats, roots: Floats
+) -> None:
+    """Up to count `top`. `roots` gets a bound on the row's net earnings for each count.
+
+    `costs` are what the row pays for each slot: infinite for one that it may not have.
+    """
+    labels, sizes = table
+    slots, levels, spare = len(costs), work.shape[1] - 1, 3 * labels.shape[2]
+    candidates, scores, pasts = work[:spare, :levels], work[:spare, levels], work[spare:, :levels]
+    # A looser bound on every past at once says which labels matter most.
+    start_past(grid, row, pasts[0])
+    for slot in range(slots):
+        for takes in range(2):
+            extend_past(grid, row, slot, takes, pasts[slot], candidates[takes])
+        for level in range(levels):
+            pasts[slot + 1, level] = max(candidates[0, level], candidates[1, level] - costs[slot])
+    for count in range(top + 1):
+        sizes[slots, count] = count == 0
+    for level in range(levels):
+        labels[slots, 0, 0, level] = max(-grid.prices[row, level], 0.0) * grid.max_charge_mj[row, slots]
+    for slot in range(slots - 1, -1, -1):
+        for count in range(top + 1):
+            found = 0
+            for way in range(
+                3 if costs[slot] < np.inf else 1
+            ):  # Leave it; take it; take it at the top count.
+                later = count - (way == 1)
+                for index in range(sizes[slot + 1, later] if later >= 0 and (way < 2 or count == top) else 0):
+                    label, cost, score = candidates[found], costs[slot] if way else 0.0, np.inf
+                    _extend_future(grid, row, slot, way, labels[slot + 1, later, index], label)
+                    for level in range(levels):
+                        label[level] -= cost
+                        score = min(score, label[level] + pasts[slot, level])
+                    scores[found] = score
+                    found += 1
+            sizes[slot, count] = _keep_best(candidates, scores, found, labels[slot, count])
+    for count in range(top + 1):
+        roots[count] = join(pasts[0], labels[0, count], sizes[0, count], plain_int(0))[0]
+
+
+@kernel
+def follow_table(
+    grid: PriceGrid, row: int, costs: Floats, top: int, table: Table, count: int, pasts: Floats, share: Floats
+) -> None:
+    """Write to `share` the column with this count that the table rates highest."""
+    level = plain_int(0)
+    start_past(grid, row, pasts[0])
+    for slot in range(len(share)):
+        extend_past(grid, row, slot, plain_int(1), pasts[0], pasts[1])
+        extend_past(grid, row, slot, plain_int(0), pasts[0], pasts[0])
+        best, best_count, share[slot] = -np.inf, count, 0.0
+        for way in range(3):
+            later = count - (way == 1)
+            if later >= 0 and (way < 2 or count == top):
+                labels, size = table.labels[slot + 1, later], table.sizes[slot + 1, later]
+                bound, level = join(pasts[min(way, 1)], labels, size, level)
+                if bound - (costs[slot] if way else 0.0) > best:
+                    best, best_count, share[slot] = bound - (costs[slot] if way else 0.0), later, min(way, 1)
+        count = best_count
+        for index in range(pasts.shape[1] * int(share[slot])):
+            pasts[0, index] = pasts[1, index]
+
+
+class Balance(NamedTuple):
+    """For max-min: how rows that fall behind are helped along. All is 0 for the sum-rate."""
+
+    outlooks: Floats
+    """Each row's bound on its rate so far plus its net earnings to come."""
+    shares: Floats
+    """How much each row's rate should still gain for each unit of the slot prices to come."""
+    prices_to_come: Floats
+    strength: float
+
+
+@kernel
+def follow_all_tables(
+    grid: PriceGrid,
+    costs: Floats,
+    weights: Floats,
+    tables: Table,
+    balance: Balance,
+    pasts: Floats,
+    levels: Ints,
+    owners: Ints,
+) -> None:
+    """A schedule from one table per row: each slot in turn goes to the row whose bound gains most by it."""
+    outlooks = balance.outlooks
+    for row in range(len(weights)):
+        start_past(grid, row, pasts[row, 0])
+    for slot in range(len(owners)):
+        best_bid, best_outlook, to_come, total, weighed = (
+            -np.inf,
+            0.0,
+            balance.prices_to_come[slot],
+            0.0,
+            1e-300,
+        )
+        for row in range(len(weights)):
+            if balance.shares[row] > 0:
+                total += weights[row] * (outlooks[row] + balance.shares[row] * to_come)
+                weighed += weights[row]
+        for row in range(len(weights)):
+            labels, size = tables.labels[row, slot + 1, 0], tables.sizes[row, slot + 1, 0]
+            extend_past(grid, row, slot, plain_int(1), pasts[row, 0], pasts[row, 1])
+            extend_past(grid, row, slot, plain_int(0), pasts[row, 0], pasts[row, 0])
+            leaving, levels[row] = join(pasts[row, 0], labels, size, levels[row])
+            taking = join(pasts[row, 1], labels, size, levels[row])[0]
+            bid, gain = weights[row] * (taking - leaving) - costs[row, slot], balance.shares[row] * to_come
+            if gain > 0:
+                bid += balance.strength * min(max((total / weighed - outlooks[row]) / gain - 1, -1.0), 1.0)
+            if bid > best_bid or row == 0:
+                best_bid, best_outlook, owners[slot] = bid, taking, row
+            outlooks[row] = leaving
+        outlooks[owners[slot]] = best_outlook
+        for level in range(pasts.shape[2]):
+            pasts[owners[slot], 0, level] = pasts[owners[slot], 1, level]
