@@ -48,6 +48,7 @@ _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byt
 _UNLIKE_WESTERN = re.compile(
     r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])|[^\0-\x7fÀ-ÿŠšŽžŒœ\xa0°²³µºª±·§©®™€£–—‘’“”„«»…´¿¡½‰•]"
     r"|[³£¿¡½±§©®ª][A-Za-zÀ-ÿ]*[À-ÿ]|[À-ÿ][°²³£¿¡½±§©®·«´]|[a-z][³¿][a-z]|[a-z]ý\b|[A-Za-z]þ"
+    r"|[a-z][a-ln-z]³|[a-z]Œ|[‘“´][Œ°](?![A-Za-z])"
 )
 _SIGNS = "\xa0°²³µμ±·×№€–—‘’“”„«»…℃㎡　、。・（）［］／：，％"
 _SAMPLE_BYTES = 65_536

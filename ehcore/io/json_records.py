@@ -15,7 +15,7 @@ from typing import Any
 
 from ehcore.errors import InputError
 from ehcore.io.cells import is_value
-from ehcore.io.sources import MAX_FILE_BYTES, too_large
+from ehcore.io.sources import MAX_COLUMNS, MAX_FILE_BYTES, too_large
 
 _SKIPPED = r"(?:[\s,]|(?:#|//|```).*)*+"
 """Between documents: space, commas, comments and Markdown's fences."""
@@ -23,7 +23,6 @@ _START = re.compile(
     _SKIPPED.replace(",", "").encode() + rb'(?:\{\s*"|\[\s*(?:[\[{]|(?:"[^"]*"|-?[\d.]+)\s*,))'
 )
 _BETWEEN = re.compile(_SKIPPED)
-_MOST_COLUMNS = 2000
 _MOST_LEGEND_ENTRIES = 500
 _Record = dict[str, Any]
 _Series = tuple[int, Iterable[_Record]]
@@ -197,8 +196,8 @@ def _as_csv(name: str, records: Iterable[_Record]) -> bytes:
     for row in chain.from_iterable(map(_flattened, records)):
         if not row.keys() <= keys.keys():
             keys |= dict.fromkeys(row)
-        if len(keys) > _MOST_COLUMNS:
-            raise InputError(f"{name} has more fields than the limit of {_MOST_COLUMNS:,}.")
+        if len(keys) > MAX_COLUMNS:
+            raise InputError(f"{name} has more fields than the limit of {MAX_COLUMNS:,}.")
         writer.writerow(map(row.get, keys))
         if body.tell() > MAX_FILE_BYTES:
             raise too_large(name, " as a table")

@@ -9,6 +9,7 @@ from ehcore.errors import InputError
 MAX_FILE_MB = 200
 """Room for an exported schedule of the largest scenario. An .xlsx is counted unpacked."""
 MAX_FILE_BYTES = MAX_FILE_MB * 1_000_000
+MAX_COLUMNS = 2000
 
 Source = str | os.PathLike[str] | BinaryIO
 

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 
 from ehcore.errors import InputError
 from ehcore.io.cells import quoted
-from ehcore.io.sources import MAX_FILE_BYTES, too_large
+from ehcore.io.sources import MAX_COLUMNS, MAX_FILE_BYTES, too_large
 
 UNCOMPUTED = "#UNCOMPUTED!"
 """Stands for a formula with no stored value."""
@@ -93,10 +93,12 @@ def _check_extent(place: str, xml: bytes) -> None:
             break
         rows = max(rows, max(map(int, {digits for _, digits in found}), default=0))
         columns = max(columns, max(map(_column_number, letters), default=0))
-    if rows * columns > MAX_SHEET_CELLS:
+    # So wide a sheet is all but empty, and its blanks take seconds to read.
+    most = MAX_SHEET_CELLS // (10 if columns > MAX_COLUMNS else 1)
+    if rows * columns > most:
         raise InputError(
             f"{place} reaches row {rows:,} and column {columns:,}, which is more than the limit of "
-            f"{MAX_SHEET_CELLS:,} cells. Delete any stray cell far from the table."
+            f"{most:,} cells. Delete any stray cell far from the table."
         )
 
 

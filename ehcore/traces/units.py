@@ -53,9 +53,8 @@ def find_measure(
     implied = implied_unit(column, mark)
     stated = column.unit or _unit_beside(column, layout)
     if not stated and not has_unknown_unit(column):
-        common = layout.legend.common_units(SOLAR_UNITS if implied == "W/m2" else None)
-        if not common and not implied and len(layout.columns) <= 2:  # A title can speak of no other column.
-            common = layout.legend.common_units(UNITS)
+        has_one_series = len(layout.columns) <= 2 and not implied
+        common = layout.legend.common_units(SOLAR_UNITS if implied == "W/m2" else None, has_one_series)
         stated = common[0] if len(common) == 1 else None
         implied = None if common and implied == "W/m2" else implied
     if stated and stated.symbol in MILLI_FOR_MEGA and not options.unit:

@@ -130,6 +130,8 @@ TOTALS = {
         hourly("Total (Wh/m2)", [0, 100, 300, 550, 800], start="2025-06-03 09:00"), 800 * WH, TOTAL),
     "meter that fails to answer": Log(
         hourly("Total (Wh)", [500, 503, 0, 510, "", 514, 520, 521]), 21 * WH, TOTAL),
+    "meter that leaps and comes back": Log(
+        hourly("Total (Wh)", [500, 503, 507, 123_456, 512, 514, 520, 521]), 21 * WH, TOTAL),
     "meter, newest first": Log(
         rows("time,Meter (Wh)", "{t},{v}", totals(POWER, 800)[::-1], -3600), sum(POWER[1:]) * WH, TOTAL),
     "16-bit counter that wraps": Log(
@@ -228,6 +230,8 @@ UNITS = {
     "legend: two columns in a line": Log("# P [kW], U [V]\n" + rows("time,P,U", "{t},{v},230", DAYS), SUM * WH * 1000,
                                          None, {"column": "P"}),
     "legend: a title": Log("Roof production (kW)\n" + hourly("value"), SUM * WH * 1000),
+    "legend: a place is no unit": Log("# Langley research station\n" + hourly("GHI"), SUM * WH),
+    "legend: west is no watt": Log("# Longitude: 105.2, W\n" + hourly("value"), SUM * 3600, {"unit": "mW"}),
     "legend: a setting is no unit": Log("Rated power (kW): 4.2\n" + hourly("value"), SUM * WH, {"unit": "W"}),
     "legend: two units, and neither tied to the column": Log(
         "# unit: Wh/m2\n# unit: W/m2\n" + hourly("GHI", [25, 50], 900), 75 * WH, {"unit": "Wh/m2"}),
@@ -280,6 +284,7 @@ TIMES = {
         rows("Date,Minute,P (W)", lambda t, v, **_: f"{t:%F},{t.hour * 60},{v}", DAYS), SUM * WH),
     "a month under an unknown heading": Log(
         rows("Year Kk Day Hr P(W)", "{t:%Y %m %d} 12 {v}", DAYS, 86_400), 24 * SUM * WH),
+    "parts by their initials": Log(rows("M,D,Y,H,m,P (W)", "{t:%m,%d,%Y,%H,%M},{v}", DAYS, 1800), SUM * WH / 2),
     "one date only": Log(rows("Date,P (mW)", "{t:%F},{v}", POWER, 60), 60 * sum(POWER), {"step_s": 60}),
     "two rows a date": Log(rows("Date,P (W)", "{t:%F},{v}", POWER, 43_200), 12 * WH * sum(POWER), {"step_s": 43_200}),
     "sunshine as a clock": Log(
@@ -337,6 +342,15 @@ TIMES = {
         ("# Sample rate: 2 kHz", 5e-4), ("Sample Interval,4.0e-06", 4e-6), ("# interval = 10 min", 600),
         ("# dt=0.5", 0.5), ("Sampling period (ms): 20", 0.02), ("# fs = 250 Hz", 0.004),
         ("# 100 samples per second", 0.01), ("# 10-minute averages", 600), ("timestep=60s", 60), ("# rate: 20 Hz", 0.05))},
+    **{f"no step: {line}": Log(rows(f"{line}\nP (mW)", "{v}", POWER), sum(POWER), {"step_s": 1})
+       for line in ("# rate: 115200", "# confidence interval: 0.95")},
+    "a time that only counts": Log(rows("Interval: 5 s\nTime,P (mW)", "{i},{v}", POWER), 5 * sum(POWER)),
+    "a step that gives the time its unit": Log(rows("Interval: 0.25 s\nTime,P (mW)", "{s},{v}", POWER, 250), sum(POWER) / 4),
+    "a setting and a count beside a clock": Log(
+        rows("Time,baud,n,P (W)", lambda t, i, v, **_: f"{t:%H:%M},2000,{100 + i},{v}", DAYS), SUM * WH),
+    "a date in parts beside a clock, with a day left out": Log(
+        rows("Vuosi,Kk,Pv,Klo,P (W)", "{t:%Y,%m,%d,%H:%M},{v}", SUN[6:18], start="2025-06-03 06:00")
+        + rows("", "{t:%Y,%m,%d,%H:%M},{v}", SUN[6:18], start="2025-06-05 06:00"), 2 * sum(SUN) * WH),
     "step beside a count": Log(rows("Interval: 5 s\nSample,P (mW)", "{i},{v}", POWER), 5 * sum(POWER)),
     "settings beside the samples": Log(
         "Record Length,4,,-0.002,1\nSample Interval,1e-3,,-0.001,2\nTrigger Point,2,,0,3\n,,,0.001,4\n", 0.03, None,
@@ -368,6 +382,8 @@ LAYOUTS = {
     "station codes with no times": Log(
         rows("7201,7202", "{v},1", POWER), sum(POWER), None, {"column": 1, "unit": "mW", "step_s": 1}),
     "R, with words as names": Log(rows("t_s\tP_mW", "r{i}\t{i}\t{v}", POWER), sum(POWER)),
+    "JSON rows under their names": Log(json.dumps([["t_s", "p_mw"], *enumerate(POWER)]), sum(POWER)),
+    "JSON of values alone": Log(json.dumps(POWER), sum(POWER), None, {"unit": "mW", "step_s": 1}),
     "JSON pairs": Log(json.dumps([[1.7e9 + i, v] for i, v in enumerate(POWER)]), sum(POWER), None, {"unit": "mW"}),
     "JSON pairs, time second": Log(
         json.dumps({"points": [[v, 1_700_000_000 + i] for i, v in enumerate(POWER)]}), sum(POWER), None, {"unit": "mW"}),

@@ -1,11 +1,12 @@
 """Running totals, such as a meter or a counter that restarts each day, and what they gain per sample."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ehcore.io.cells import quoted
-from ehcore.model.arrays import Flags, Floats
+from ehcore.model.arrays import Flags, Floats, Ints
 from ehcore.traces.findings import Findings, UnsettledError, counted
 from ehcore.traces.options import CHOICES
 from ehcore.traces.quantities import DAY_S, QUANTITIES
@@ -30,8 +31,7 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
     if not QUANTITIES[measure.quantity].per_sample:
         return False
     is_named = bool(_SURELY_A_TOTAL.search(measure.heading))
-    known = np.flatnonzero(~np.isnan(values))
-    known = known[~_dropouts(values[known])]
+    known = _trusted(values)
     totals, times_s = values[known], timeline.starts_s[timeline.moments[known]]
     steps, restarts = np.diff(totals), _restarts(totals)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero((steps < 0) & ~restarts)
@@ -89,6 +89,17 @@ def _may_be_sunrise(values: Floats, measure: Measure, timeline: Timeline) -> boo
     return start is not None and bool(start.since_1970_s % DAY_S + span_s <= 14 * 3600)
 
 
+def _trusted(values: Floats) -> Ints:
+    """The positions of the readings, less those that the total leaps to and at once comes back from."""
+    known = np.flatnonzero(~np.isnan(values))
+    before, own, after = values[known[:-2]], values[known[1:-1]], values[known[2:]]
+    rises = (own - before)[own > before]
+    usual = np.median(rises) if len(rises) >= 3 else np.inf
+    leaps = (before > 0) & (after >= before) & (own - after > 20 * np.maximum(usual, after - before))
+    known = np.delete(known, np.flatnonzero(leaps) + 1)
+    return known[~_dropouts(values[known])]
+
+
 def _dropouts(totals: Floats) -> Flags:
     """Readings far below their neighbours, after which the total jumps back: a meter that did not answer."""
     found, steps = np.zeros(len(totals), bool), np.diff(totals)
@@ -112,9 +123,7 @@ def _restarts(totals: Floats) -> Flags:
 
 def differences(values: Floats, timeline: Timeline, findings: Findings) -> Floats:
     """What the total gains from each distinct time to the next. Across missing readings it gains evenly."""
-    known = np.flatnonzero(~np.isnan(values))
-    dropouts = _dropouts(values[known])
-    known = known[~dropouts]
+    known = _trusted(values)
     totals, times_s = values[known], timeline.starts_s[timeline.moments[known]]
     if times_s[0] == times_s[-1]:
         raise UnsettledError(
@@ -129,11 +138,8 @@ def differences(values: Floats, timeline: Timeline, findings: Findings) -> Float
         wraps = restarts & (totals[1:] > 0) & (totals.max() < size) & (steps + size <= 1.5 * steps.max())
         gains[wraps] = steps[wraps] + size
     gained = np.maximum.accumulate(np.append(0.0, np.cumsum(gains)))
-    events = [
-        counted(int(found.sum()), noun)
-        for found, noun in ((restarts, "restart"), (dropouts, "dropout"))
-        if found.any()
-    ]
+    counts = {"restart": int(restarts.sum()), "stray reading": int(np.isfinite(values).sum()) - len(known)}
+    events = [counted(count, noun) for noun, count in counts.items() if count]
     findings.assume(
         f"The values are a running total{', with ' * bool(events)}{' and '.join(events)}. Each sample is "
         "what it gains until the next, so the trace ends at the last row.",
@@ -144,9 +150,5 @@ def differences(values: Floats, timeline: Timeline, findings: Findings) -> Float
 
 def between_readings(timeline: Timeline) -> Timeline:
     """The timeline of `differences`. It has no gaps, because a total goes on counting through them."""
-    count = len(timeline.starts_s) - 1
-    even = even_timeline(count, timeline.step_s, timeline.start)
-    lengths_s = np.diff(timeline.starts_s)
-    return Timeline(
-        even.order, even.moments, timeline.starts_s[:-1], lengths_s, even.before_gap, even.step_s, even.start
-    )
+    even = even_timeline(len(timeline.starts_s) - 1, timeline.step_s, timeline.start)
+    return replace(even, starts_s=timeline.starts_s[:-1], lengths_s=np.diff(timeline.starts_s))

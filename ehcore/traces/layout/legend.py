@@ -14,20 +14,18 @@ _NUMBERING = re.compile(r"""[#%*/!"\s]*(?:(?:col(?:umn)?\.?\s*(\d{1,4})[.):= ]|(
 _AFTER_NAME = re.compile(r"""(?:\s*[:=.,;\t|"(\[–]|\s\s| - | in | is |[ _]units?\b)""", re.IGNORECASE)
 _NUMBER = r"[\s:=,;|\"]+(?:of |at )?(\+?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[ ,;\t\"]*([^\W\d_]+)?"
 _STEP = re.compile(
-    r"(?<![a-z])([a-z]*intervall?|increment|(?:delta|δ)[ _]?[tx]|dt|[tx][ _]?inc\w*|"
+    r"(?<![a-z])(?<!confidence )([a-z]*intervall?|increment|(?:delta|δ)[ _]?[tx]|dt|[tx][ _]?inc\w*|"
     r"sampl\w+[ _](?:period|time)|timestep|ts|step|period|resolution|every)"
     rf"(?:[ _]*[(\[]?([a-zµμ]+)[)\]]?)??{_NUMBER}"
 )
 _RATE = re.compile(
-    r"(?<![a-z])((?:sampl\w*|scan|acquisition|logging|abtast)[ _]?(?:rate|freq[a-z]*)|fs|sampled|^\W*rate)"
+    r"(?<![a-z])((?:sampl\w*|scan|acquisition|logging|abtast)[ _]?(?:rate|freq[a-z]*)|fs|sampled|"
+    r"^\W*rate(?=.*hz))"
     rf"(?:[ _]*[(\[]?([a-z/]+)[)\]]?)??{_NUMBER}"
 )
 _IN_WORDS = (
     (re.compile(r"\b(\d+) (?:samples|readings) per second\b"), r"sampled at \1 hz"),
-    (
-        re.compile(r"\b(\d+)[- ](second|min\w*|hour) (?:average|mean|sum|value)s\b"),
-        r"every \1 \2",
-    ),
+    (re.compile(r"\b(\d+)[- ](second|min\w*|hour) (?:average|mean|sum|value)s\b"), r"every \1 \2"),
 )
 _ONLY_WITH_UNIT = ("timestep", "ts", "step", "period", "resolution", "every")
 _PER_SECOND = {"": 1.0, "hz": 1.0, "sa": 1.0, "sps": 1.0, "samples": 1.0, "s": 1.0}
@@ -38,6 +36,7 @@ _MISSING = re.compile(
 _ABOUT_TIME = re.compile(r"(?<![a-z])(?:horizontal|time|x)[ _.]?units?|units?\.time", re.IGNORECASE)
 _SETTING = re.compile(r"""[:=,;\t][\s"]*[-+]?\d[\d.,]*[\s",;]*$""")
 """Such as `Rated power (kW): 4.2`."""
+_ENDS_IN_UNIT = re.compile(r"""([)\]]| in \w\S+)[\s",;]*$""")
 _ABOUT_UNITS = re.compile(
     r"(?<![a-z])(?:y?units?|einheit|unit[ée]s?|unidad|values (?:are )?in)(?![a-z])", re.I
 )
@@ -62,11 +61,18 @@ class Legend:
                 mentions += _clauses_after(name, text)
         return " ".join(said or mentions[:1])
 
-    def common_units(self, among: Collection[str] | None) -> list[Unit]:
-        """Those that are given for the whole file: any of `among`, or else those that are called units."""
-        lines = [line for line in self.lines if not (_ABOUT_TIME.search(line) or _SETTING.search(line))]
-        lines = lines if among else list(filter(_ABOUT_UNITS.search, lines))
-        found = {unit.symbol: unit for line in lines if (unit := find_unit(line, among or UNITS, True))}
+    def common_units(self, among: Collection[str] | None, has_one_series: bool) -> list[Unit]:
+        """Those given for the whole file: called units, any of `among`, or in the title of a lone series."""
+        found = {}
+        for line in self.lines:
+            unit = find_unit(line, among or UNITS, is_prose=True)
+            if unit and not _ABOUT_TIME.search(line) and not _SETTING.search(line):
+                is_name = (
+                    unit.written.isalpha() and unit.written.istitle() and len(unit.written) > 3
+                )  # Langley
+                is_title = has_one_series and _ENDS_IN_UNIT.search(line)
+                if _ABOUT_UNITS.search(line) or ((among or is_title) and not is_name):
+                    found[unit.symbol] = unit
         return list(found.values())
 
     @property

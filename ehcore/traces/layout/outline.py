@@ -10,13 +10,13 @@ import numpy as np
 
 from ehcore.errors import InputError
 from ehcore.io.cells import is_date_or_clock, is_value, name_key, parse_numbers, quoted
+from ehcore.io.sources import MAX_COLUMNS
 from ehcore.io.table import Row, Table
 from ehcore.traces.findings import Findings, UnsettledError
 from ehcore.traces.layout.header import Header, filled_width, find_header
 from ehcore.traces.layout.legend import Legend, find_legend
 from ehcore.traces.quantities import BRACKETS, TIME_UNITS, UNITS, Unit, find_unit, unit_spelt, words
 
-MAX_COLUMNS = 2000
 _NO_READING = re.compile(r"|n[av]|nan|null|none|inf|err(or)?|missing|unavailable|unknown|uncomputed")
 _SUFFIX = re.compile(r"\d ?([^\d\s.,].{0,9})$")
 _NUMBER_AND_UNIT = re.compile(r"\s*[-+]?\d[\d.,]* ?([^\d\s.,].{0,9})")

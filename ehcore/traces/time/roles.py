@@ -27,6 +27,7 @@ _PARTS = {
     "hhmm": r"(time)?hhmm|hrmn|hourminute(rtm)?|[pmceh][sd]t|akst|lst",
     "mm": r"mm",
 }
+_INITIALS = {"y": "year", "m": "mm", "d": "day", "h": "hour"}
 _TIME_WORD = re.compile(
     r"\w*(time|stamp|zeit)(\w?s)?|ts|epoch|unix\w*|elapsed|date|datum|temps|tiempo|tijd|utc|y{4}m\w*|fecha"
 )
@@ -56,7 +57,9 @@ def find_roles(layout: Layout, given: Sequence[str], mark: str) -> Roles:
     columns = [layout.column(name, "time_column") for name in given] or layout.columns
     roles = _proposed(columns, mark, are_given=bool(given))
     if not roles.keys() & {"stamp", "date", "doy"} and not roles.keys() >= {"month", "day"}:
-        roles |= _calendar_by_values(columns, mark)
+        calendar = _calendar_by_values(columns, mark)
+        # Beside a clock, a date stands still for a while.
+        roles |= calendar if calendar and ("clock" not in roles or _same_day(calendar).mean() > 0.5) else {}
     if given:
         return _as_given(roles, columns, layout, mark)
     day, clock = _sufficient(roles, are_given=False)
@@ -72,8 +75,9 @@ def find_roles(layout: Layout, given: Sequence[str], mark: str) -> Roles:
 
 def _proposed(columns: Sequence[Column], mark: str, are_given: bool) -> Roles:
     roles: Roles = {}
+    has_initials = {"y", "m", "d"} <= {column.words for column in columns}
     for column in sorted(columns, key=lambda item: bool(_NOT_A_CLOCK.search(item.words))):
-        role = _role(column)
+        role = (has_initials and _INITIALS.get(column.words)) or _role(column)
         role = ("minute" if "hour" in roles else "month") if role == "mm" else role
         if (
             role
