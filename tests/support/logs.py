@@ -309,6 +309,7 @@ TIMES = {
         rows("period,H (Wh/m2)", "{t:%FT%H}:00+02:00/{t:%FT%H}:30+02:00,{v}", POWER), sum(POWER) * WH),
     "intervals with durations": Log(rows("period,P (W)", "{t:%FT%T}Z/PT1H,{v}", DAYS), SUM * WH),
     "durations with their ends": Log(rows("period,P (W)", "PT30M/{t:%FT%T},{v}", DAYS), SUM * WH / 2),
+    "one interval, and a longest step": Log("period,P (W)\n2025-06-03T10:00/PT1H,5\n", 5 * WH, None, {"max_step_s": 10}),
     "intervals with two hyphens": Log(rows("period,P (W)", "{t:%FT%H}:00--{t:%FT%H}:30,{v}", DAYS), SUM * WH / 2),
     **{f"months as {form}": Log(
         rows("Month,GHI (W/m2)", lambda i, v, form=form, **_: f"{datetime.date(2025, i + 1, 1):{form}},{v}", MONTHS),

@@ -76,7 +76,7 @@ def find_timeline(
     stated_s = None if times.lengths_s is None else times.lengths_s[order][is_new]
     # An end that lies beyond the next rows is that of the whole query or session.
     is_own = stated_s is not None and 2 * (stated_s[:-1] > 1.5 * np.diff(starts_s)).sum() < len(stated_s)
-    if stated_s is not None and is_own and (stated_s > 0).all() and not max_step_s:
+    if stated_s is not None and is_own and (stated_s > 0).all() and not (max_step_s and len(starts_s) > 1):
         findings.assume("Each sample lasts for the interval that the file gives it.")
         return _with_lengths(order, moments, starts_s, _without_closing_tick(starts_s, stated_s), start)
     if start and not max_step_s and (months := _calendar_months(starts_s, start)):
