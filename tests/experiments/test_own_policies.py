@@ -187,6 +187,30 @@ def test_a_checkpoint_notices_a_changed_file_that_only_the_last_point_reads(tmp_
         run()
 
 
+class Tensor:
+    """Like PyTorch's, no two copies pickle alike."""
+
+    data_ptr = id
+
+    def __init__(self, values, _address=None):
+        self.values = values
+
+    def __reduce__(self):
+        return Tensor, (self.values, os.urandom(8))
+
+    def tolist(self):
+        return self.values
+
+
+def test_a_checkpoint_knows_a_network_by_its_weights(tmp_path):
+    weights = Tensor([1.0, 2.0])
+    run = functools.partial(sweep, lambda now: (0, weights.values[0]), checkpoint=tmp_path / "progress")
+    assert run().to_csv() == run().to_csv()
+    weights.values[1] = 3.0
+    with pytest.raises(InputError, match="since been edited"):
+        run()
+
+
 def test_an_unedited_policy_resumes_in_another_process_from_another_line(checkpointed):
     code = """
 import ehcore, sys

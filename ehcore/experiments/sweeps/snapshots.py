@@ -142,6 +142,8 @@ class _Hasher(_Copier):
             return sorted(map(repr, item))
         if type(item).__name__ == "CPUDispatcher":  # Numba's, which has a random id.
             return item.py_func
+        if hasattr(type(item), "data_ptr") and hasattr(item, "tolist"):  # PyTorch pickles a tensor's address.
+            return item.tolist()
         if isinstance(item, CodeType):
             for instruction in dis.get_instructions(item):
                 if instruction.opname == "IMPORT_NAME":
