@@ -123,7 +123,7 @@ class Result:
 
     @property
     def fairness(self) -> float:
-        """The paper's F: the worst rate over the best."""
+        """The worst rate over the best. The paper's figures take this ratio of mean rates."""
         return fairness_index(self.rates)
 
     @property

@@ -32,13 +32,35 @@ def plot_slots(scenario: Scenario, results: Results) -> go.Figure:
 
 
 def plot_batteries(scenario: Scenario, results: Results) -> go.Figure:
-    """Each battery's charge in mJ, with its capacity and losses: a panel per result. See `plot_slots`."""
+    """Each battery's charge in mJ, with its capacity and losses: a panel per result.
+
+    Args:
+        scenario: What was scheduled.
+        results: One `Result`, or a dict from name to `Result`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: A result is of another size than the scenario.
+    """
     listed, names = _named(scenario, results)
     return batteries.plot_batteries(scenario, listed, names=names)
 
 
 def plot_rates(scenario: Scenario, results: Results) -> go.Figure:
-    """Each transmitter's unweighted rate in bit/Hz: a group of bars per result. See `plot_slots`."""
+    """Each transmitter's unweighted rate in bit/Hz: a group of bars per result.
+
+    Args:
+        scenario: What was scheduled.
+        results: One `Result`, or a dict from name to `Result`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: A result is of another size than the scenario.
+    """
     listed, names = _named(scenario, results)
     return rates.plot_rates(scenario, listed, names=names)
 
