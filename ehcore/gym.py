@@ -18,7 +18,7 @@ from ehcore.errors import InputError, UnsupportedError
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Floats
 from ehcore.model.result import NOBODY, Objective, objective_value
-from ehcore.model.scenario import Scenario
+from ehcore.model.scenario import Scenario, with_tables
 from ehcore.model.settings import Settings, generate_scenario
 from ehcore.policies.episode import Episode, Observation, PolicyFunction, most_power_mw
 
@@ -129,17 +129,11 @@ class ScheduleEnv(gymnasium.Env[Vector, Vector]):
 
 
 def _draw_scenarios(settings: Settings, random: np.random.Generator) -> list[Scenario]:
-    """Checking a short scenario takes longer than playing it, so a long one is drawn and cut into pieces."""
+    """Seeding a short scenario takes as long as playing it, so a long one is drawn and cut into pieces."""
     slots, realisation = settings.slots, int(random.integers(_FIRST_REALISATION, 2**63))
     long = generate_scenario(replace(settings, slots=slots * max(_SLOTS_PER_DRAW // slots, 1)), realisation)
-    shared = {name: getattr(long, name) for name in ("snr_per_mw", "starting_charge_mj", "options_in_use")}
-    shared |= vars(long)
-    tables = [(name, value) for name, value in shared.items() if np.ndim(value) == 2]
-    pieces = [object.__new__(Scenario) for _ in range(long.slots // slots)]
-    for start, piece in zip(range(0, long.slots, slots), pieces, strict=True):
-        vars(piece).update(shared)
-        vars(piece).update((name, table[:, start : start + slots]) for name, table in tables)
-    return pieces
+    pieces = (slice(start, start + slots) for start in range(0, long.slots, slots))
+    return [with_tables(long, long.fading_gain[:, at], long.harvest_mj[:, at]) for at in pieces]
 
 
 def _features(now: Observation) -> Vector:

@@ -4,7 +4,6 @@ import math
 import pkgutil
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 
 from ehcore.engine.powers import best_powers
@@ -134,9 +133,10 @@ def _result(method: Method, run: Run, cancelled: bool) -> Result:
         raise SolverError(f"{method.name} {cause} before it found a feasible schedule.")
     result = evaluate(scenario, schedule, run.objective, method.name)
     notes = (*result.notes, *run.notes)
-    seconds = time.perf_counter() - run.started
+    # Nobody else has it yet, and `replace` would add a twentieth to a small solve.
+    vars(result).update(seconds=time.perf_counter() - run.started, notes=notes)
     if not method.exact:
-        return replace(result, seconds=seconds, notes=notes)
+        return result
     bound_bits = result.value if bound <= run.value else max(bound * bits_per_nat(scenario), result.value)
     status: Status = "cancelled" if cancelled else "time_limit"
     if bound_bits - result.value <= run.wanted_gap * bound_bits:
@@ -144,15 +144,8 @@ def _result(method: Method, run: Run, cancelled: bool) -> Result:
     if run.objective == "min" and bound_bits == 0:
         notes = (*notes, _why_the_minimum_is_zero(scenario, result))
     iterations = tuple(run.iterations)
-    return replace(
-        result,
-        status=status,
-        bound=bound_bits,
-        seconds=seconds,
-        iterations=iterations,
-        notes=notes,
-        proof=proof,
-    )
+    vars(result).update(status=status, bound=bound_bits, iterations=iterations, notes=notes, proof=proof)
+    return result
 
 
 def _why_the_minimum_is_zero(scenario: Scenario, result: Result) -> str:

@@ -14,6 +14,9 @@ from ehcore.model.arrays import Floats, brief_numbers
 from ehcore.model.parameters import OPTIONS, PARAMETERS, SCENARIO_SETTINGS, UNLIMITED, Parameter
 
 IDLE_NOTICE = "circuit_mw is above 0, so allow_idle is turned on: a slot may stay empty."
+_SAME_FOR_ANY_TABLES = (
+    *SCENARIO_SETTINGS, "labels", "arrival_range_mj", "options_in_use", "path_gain", "starting_charge_mj",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -191,6 +194,14 @@ class Scenario:
                     f"{subject}, too little for the pilots, which take {self.pilot_mj:g} mJ "
                     "(pilot_mw × slot_s / transmitters)."
                 )
+
+
+def with_tables(scenario: Scenario, fading_gain: Floats, harvest_mj: Floats) -> Scenario:
+    """As `replace`, for K-row tables that are known to be valid. Checking takes as long as a small solve."""
+    copy = object.__new__(Scenario)
+    kept = {name: getattr(scenario, name) for name in _SAME_FOR_ANY_TABLES}
+    vars(copy).update(kept, fading_gain=_read_only(fading_gain), harvest_mj=_read_only(harvest_mj))
+    return copy
 
 
 def is_in_use(name: str, value: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ehcore.errors import InputError
 from ehcore.model.arguments import check_kind
 from ehcore.model.arrays import Floats
 from ehcore.model.parameters import MAX_TRANSMITTERS, PARAMETERS, SCENARIO_SETTINGS, UNLIMITED, Parameter
-from ehcore.model.scenario import Scenario, allow_idle_for_circuits
+from ehcore.model.scenario import Scenario, allow_idle_for_circuits, with_tables
 
 FARTHEST_DEFAULT_M = 10.0
 
@@ -116,11 +117,19 @@ def generate_scenario(settings: Settings | None = None, realisation: int = 0) ->
         raise InputError(f"realisation must be a whole number from 0, not {realisation!r}.")
     fading, arrivals = _uniform_draws(settings.seed, realisation, settings.transmitters, settings.slots)
     least_mj, greatest_mj = settings.harvest_min_mj, settings.harvest_max_mj
+    return with_tables(
+        _template(settings), -np.log1p(-fading), least_mj + (greatest_mj - least_mj) * arrivals
+    )
+
+
+@lru_cache(maxsize=256)
+def _template(settings: Settings) -> Scenario:
+    """One empty slot. A sweep draws many times from the same settings, and so checks them only once."""
     values = {name: getattr(settings, name) for name in SCENARIO_SETTINGS}
     values |= {name: settings.each(name) for name, value in values.items() if isinstance(value, tuple)}
     values["distance_m"] = settings.distances_m
-    harvest_mj = least_mj + (greatest_mj - least_mj) * arrivals
-    return Scenario(-np.log1p(-fading), harvest_mj, arrival_range_mj=(least_mj, greatest_mj), **values)
+    ends_mj = settings.harvest_min_mj, settings.harvest_max_mj
+    return Scenario(np.zeros((settings.transmitters, 1)), 0.0, arrival_range_mj=ends_mj, **values)
 
 
 def _uniform_draws(seed: int, realisation: int, transmitters: int, slots: int) -> Floats:
@@ -131,4 +140,4 @@ def _uniform_draws(seed: int, realisation: int, transmitters: int, slots: int) -
     stride = 64
     assert stride >= MAX_TRANSMITTERS
     bits = np.random.PCG64([seed, realisation]).random_raw((slots, stride, 2))
-    return (bits[:, :transmitters].T >> np.uint64(11)) * 2.0**-53
+    return (np.ascontiguousarray(bits[:, :transmitters].T) >> np.uint64(11)) * 2.0**-53

@@ -29,6 +29,18 @@ def test_other_settings_keep_the_draws_and_sizes_extend_them():
     assert not np.array_equal(generated(seed=2).fading_gain, base.fading_gain)
 
 
+def test_each_draw_is_what_the_constructor_would_make_of_it():
+    settings = ehcore.Settings(transmitters=3, epsilon=0.2, pilot_mw=1, battery_mj=[3, 4, None])
+    for realisation in range(2):
+        drawn = ehcore.generate_scenario(settings, realisation)
+        made = replace(drawn)
+        for name in (name for name in dir(made) if not name.startswith(("_", "arrival_range"))):
+            assert np.array_equal(getattr(drawn, name), getattr(made, name)), name
+        assert not (drawn.fading_gain.flags.writeable)
+        assert not (drawn.harvest_mj.flags.writeable)
+        assert drawn.arrival_range_mj == (0, 5)
+
+
 def test_the_worst_case_gain_stops_at_zero():
     scenario = ehcore.Scenario([[0.04, 4.0]], [[0, 0]], epsilon=0.5, distance_m=10)
     assert scenario.snr_per_mw[0] == pytest.approx([0, 1.5**2 * 1000 / 100])
