@@ -48,6 +48,7 @@ class ScheduleEnv(gymnasium.Env[Vector, Vector]):
     Args:
         settings: What the scenarios are drawn from. None is the paper's settings.
         objective: "sum" or "min". An episode's rewards add up to it, in bit/Hz.
+        render_mode: Accepted because learning libraries pass it. Nothing is drawn.
 
     Raises:
         UnsupportedError: There is a waste cap. No causal action could be sure to keep it.
@@ -56,7 +57,9 @@ class ScheduleEnv(gymnasium.Env[Vector, Vector]):
     _now: Observation
     _value: float
 
-    def __init__(self, settings: Settings | None = None, objective: Objective = "sum") -> None:
+    def __init__(
+        self, settings: Settings | None = None, objective: Objective = "sum", render_mode: str | None = None
+    ) -> None:
         self.settings, self.objective = Settings() if settings is None else settings, objective
         self._start(generate_scenario(self.settings))
         count, self._allow_idle = self.scenario.transmitters, self.scenario.allow_idle

@@ -24,7 +24,9 @@ CASES = (
 
 
 def make(settings=None, objective="sum"):
-    return gymnasium.make("ehcore.gym:ehcore/Schedule-v0", settings=settings, objective=objective)
+    return gymnasium.make(
+        "ehcore.gym:ehcore/Schedule-v0", settings=settings, objective=objective, render_mode=None
+    )
 
 
 def play(env, act, **reset):
