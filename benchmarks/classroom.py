@@ -102,16 +102,20 @@ async def whole_class(server: Server, minutes: int, every_s: float, seed: int) -
         while due < end:
             await asyncio.sleep(due - time.perf_counter())
             times.append(await student.act())
-            due += every_s
+            due = max(due + every_s, time.perf_counter())
 
     async def watch_memory() -> None:
         for minute in range(1, minutes + 1):
-            samples = []
+            samples, before = [], len(times)
             while time.perf_counter() < end - 60 * (minutes - minute):
                 samples.append(await asyncio.to_thread(lambda: server.memory_mb))
                 await asyncio.sleep(5)
             own, workers = np.max(samples, axis=0)
-            print(f"  Minute {minute}: server {own:,.0f} MB, workers {workers:,.0f} MB", flush=True)
+            # A server that had stalled would level off too.
+            actions = f"{len(times) - before} actions"
+            print(
+                f"  Minute {minute}: {actions}, server {own:,.0f} MB, workers {workers:,.0f} MB", flush=True
+            )
 
     students = [Student(server, seed + number) for number in range(VIEWERS)]
     for student in students:
