@@ -1,7 +1,8 @@
-"""From the command to the first answer: on a new install, with no kernel compiled, and afterwards."""
+"""From the command to the first answer: on a new install, with nothing of ours compiled, and afterwards."""
 
 import argparse
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -10,29 +11,26 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import psutil
-from live_server import AS_COMMAND, FROM_CHECKOUT, ROOT, end_all, launch_chromium, live_server
+from live_server import AS_COMMAND, ROOT, end_all, launch_chromium, live_server
 from playwright.sync_api import Browser, sync_playwright
 
 from ehcore.methods.warm_up import load_kernels
 
-SOLVE = (
-    sys.executable,
-    "-c",
-    "from ehcore.cli.main import main; main()",
-    "solve",
-    "tests/data/paper-2x10.csv",
-)
+STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "dashboard/app.py")
+SMALL_FILE = ROOT / "tests" / "data" / "paper-2x10.csv"
+SOLVE = (sys.executable, "-c", "from ehcore.cli.main import main; exit(main())", "solve", str(SMALL_FILE))
 # Runs in the page: true once both schedules are painted.
 _CHARTS_DRAWN = "document.querySelectorAll('.hm image').length >= 2"
 
 
-def first_chart_s(browser: Browser, command: Sequence[str], **environment: str) -> float:
+def first_chart_s(browser: Browser, command: Sequence[str], folder: Path = ROOT, **environment: str) -> float:
     """The browser is open, with nothing cached, and asks for the page as soon as the server listens."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     started = time.perf_counter()
-    with live_server(command, **environment) as server:
+    with live_server(command, folder, **environment) as server:
         page.goto(server.url, wait_until="commit")
         page.wait_for_function(_CHARTS_DRAWN, polling=50, timeout=180_000)
         seconds = time.perf_counter() - started
@@ -42,10 +40,10 @@ def first_chart_s(browser: Browser, command: Sequence[str], **environment: str) 
     return seconds
 
 
-def first_solve_s(**environment: str) -> float:
+def first_solve_s(folder: Path = ROOT, **environment: str) -> float:
     started = time.perf_counter()
     silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    command = psutil.Popen(SOLVE, cwd=ROOT, env=os.environ | environment, **silent)
+    command = psutil.Popen(SOLVE, cwd=folder, env=os.environ | environment, **silent)
     compilers = []
     while command.poll() is None:
         with suppress(psutil.Error):
@@ -58,8 +56,11 @@ def first_solve_s(**environment: str) -> float:
 
 
 def on_a_new_install(measure: Callable[..., float]) -> float:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
-        return measure(NUMBA_CACHE_DIR=cache)
+    """In a fresh copy of the source, which has neither bytecode nor kernels."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        for part in ("ehcore", "dashboard", ".streamlit"):
+            shutil.copytree(ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("__pycache__"))
+        return measure(Path(folder), PYTHONPATH=folder, NUMBA_CACHE_DIR=str(Path(folder, "cache")))
 
 
 def main() -> None:
@@ -71,7 +72,7 @@ def main() -> None:
         browser = launch_chromium(playwright)
         measures = {
             "ehcore-dashboard": partial(first_chart_s, browser, AS_COMMAND),
-            "streamlit run": partial(first_chart_s, browser, FROM_CHECKOUT),
+            "streamlit run": partial(first_chart_s, browser, STREAMLIT_RUN),
             "ehcore solve, 2 × 10": first_solve_s,
         }
         for name, measure in measures.items():
