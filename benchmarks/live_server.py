@@ -18,6 +18,8 @@ ROOT = Path(__file__).parents[1]
 FROM_CHECKOUT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "dashboard" / "app.py"))
 AS_COMMAND = (sys.executable, "-c", "from ehcore.cli.dashboard import main; main()")
 """What `ehcore-dashboard` runs."""
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+"""The system's, or else None for Playwright's own."""
 
 
 class Server(NamedTuple):
@@ -37,15 +39,19 @@ def _memory_mb(process: psutil.Process) -> float:
     return 0.0
 
 
+def free_port() -> int:
+    """The one that STREAMLIT_SERVER_PORT names, or else any."""
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", int(os.environ.get("STREAMLIT_SERVER_PORT", 0))))
+        return probe.getsockname()[1]
+
+
 @contextmanager
 def live_server(
     command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT, **environment: str
 ) -> Iterator[Server]:
-    """On the port that STREAMLIT_SERVER_PORT names, or else on any free one."""
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        probe.bind(("127.0.0.1", int(os.environ.get("STREAMLIT_SERVER_PORT", 0))))
-        port = probe.getsockname()[1]
+    port = free_port()
     options = ["--server.headless=true", f"--server.port={port}"]
     process = psutil.Popen(
         [*command, *options], cwd=folder, stdout=subprocess.DEVNULL, env=os.environ | environment
@@ -75,7 +81,4 @@ def _is_listening(port: int) -> bool:
 
 
 def launch_chromium(playwright: Playwright) -> Browser:
-    """The system's Chromium, or else Playwright's own."""
-    return playwright.chromium.launch(
-        executable_path=shutil.which("chromium") or shutil.which("chromium-browser")
-    )
+    return playwright.chromium.launch(executable_path=CHROMIUM)

@@ -105,7 +105,7 @@ class SocketViewer:
             self._widget_ids[getattr(element, kind).label] = getattr(element, kind).id
         elif kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(str(element))
-        elif kind == "plotly_chart":
+        elif kind == "plotly_chart" and not element.plotly_chart.id.endswith("-hidden"):
             self._charts += 1
             if self._charts == CHARTS:
                 self._drawn.set()

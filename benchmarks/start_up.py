@@ -14,29 +14,39 @@ from functools import partial
 from pathlib import Path
 
 import psutil
-from live_server import AS_COMMAND, ROOT, end_all, launch_chromium, live_server
-from playwright.sync_api import Browser, sync_playwright
+from live_server import AS_COMMAND, CHROMIUM, ROOT, end_all, free_port, live_server
+from playwright.sync_api import BrowserContext, sync_playwright
 
 from ehcore.methods.warm_up import load_kernels
 
-STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "dashboard/app.py")
+STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
 SMALL_FILE = ROOT / "tests" / "data" / "paper-2x10.csv"
 SOLVE = (sys.executable, "-c", "from ehcore.cli.main import main; exit(main())", "solve", str(SMALL_FILE))
+# What Streamlit, Plotly and the browser take by themselves.
+EMPTY_APP = """
+import streamlit as st
+for key in "ab":
+    st.plotly_chart({"data": [{"type": "heatmap", "z": [[0, 1]]}]}, key=key)
+"""
+_TAB_OPENS_MS = 1000
 # Runs in the page: true once both schedules are painted.
 _CHARTS_DRAWN = "document.querySelectorAll('.hm image').length >= 2"
 
 
-def first_chart_s(browser: Browser, command: Sequence[str], folder: Path = ROOT, **environment: str) -> float:
-    """The browser is open, with nothing cached, and asks for the page as soon as the server listens."""
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
+def first_chart_s(
+    browser: BrowserContext, command: Sequence[str], folder: Path = ROOT, **environment: str
+) -> float:
+    """The browser is open, and asks for the page as soon as the server listens."""
+    page = browser.new_page()
+    page.wait_for_timeout(_TAB_OPENS_MS)
     started = time.perf_counter()
     with live_server(command, folder, **environment) as server:
         page.goto(server.url, wait_until="commit")
         page.wait_for_function(_CHARTS_DRAWN, polling=50, timeout=180_000)
         seconds = time.perf_counter() - started
-        if (proven := page.get_by_text("proven optimal").filter(visible=True).count()) < 2:
-            print(f"  Only {proven} of the first two schedules came with a proof.")
-    page.close()
+        if page.get_by_text("of optimal").count():
+            print("  A first schedule came without a proof.")
+        page.close()
     return seconds
 
 
@@ -55,30 +65,56 @@ def first_solve_s(folder: Path = ROOT, **environment: str) -> float:
     return seconds
 
 
-def on_a_new_install(measure: Callable[..., float]) -> float:
+def on_a_new_install(browser: BrowserContext, measure: Callable[..., float]) -> float:
     """In a fresh copy of the source, which has neither bytecode nor kernels."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         for part in ("ehcore", "dashboard", ".streamlit"):
             shutil.copytree(ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("__pycache__"))
-        return measure(Path(folder), PYTHONPATH=folder, NUMBA_CACHE_DIR=str(Path(folder, "cache")))
+        environment = {"PYTHONPATH": folder, "NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
+        return in_a_new_browser(browser, partial(measure, Path(folder), **environment))
+
+
+def in_a_new_browser(browser: BrowserContext, measure: Callable[[], float]) -> float:
+    browser.new_cdp_session(browser.pages[0]).send("Network.clearBrowserCache")
+    return measure()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
     runs = parser.parse_args().runs
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or every start would be partly a new install.
+    os.environ["STREAMLIT_SERVER_PORT"] = str(free_port())  # The browser caches by address.
     load_kernels()
-    with sync_playwright() as playwright:
-        browser = launch_chromium(playwright)
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = playwright.chromium.launch_persistent_context(
+            Path(folder, "profile"), executable_path=CHROMIUM, viewport={"width": 1366, "height": 768}
+        )
+        empty_app = Path(folder, "empty.py")
+        empty_app.write_text(EMPTY_APP)
+        checkout, command, empty = (
+            partial(first_chart_s, browser, words)
+            for words in ((*STREAMLIT_RUN, "dashboard/app.py"), AS_COMMAND, (*STREAMLIT_RUN, str(empty_app)))
+        )
         measures = {
-            "ehcore-dashboard": partial(first_chart_s, browser, AS_COMMAND),
-            "streamlit run": partial(first_chart_s, browser, STREAMLIT_RUN),
-            "ehcore solve, 2 × 10": first_solve_s,
+            "streamlit run, new install": partial(on_a_new_install, browser, checkout),
+            "streamlit run, later, nothing in the browser's cache": partial(
+                in_a_new_browser, browser, checkout
+            ),
+            "streamlit run, later": checkout,
+            "ehcore-dashboard, new install": partial(on_a_new_install, browser, command),
+            "ehcore-dashboard, later": command,
+            "An empty app, nothing in the browser's cache": partial(in_a_new_browser, browser, empty),
+            "An empty app, later": empty,
+            "ehcore solve, new install": partial(on_a_new_install, browser, first_solve_s),
+            "ehcore solve, later": first_solve_s,
         }
-        for name, measure in measures.items():
-            for start, run in (("new install", partial(on_a_new_install, measure)), ("later", measure)):
-                times = [run() for _ in range(runs)]
-                print(f"{name}, {start}: median {statistics.median(times):.1f} s, slowest {max(times):.1f} s")
+        # In rounds, so that a slow minute of the machine's falls on all alike.
+        rounds = [{name: measure() for name, measure in measures.items()} for _ in range(runs)]
+        browser.close()
+    for name in measures:
+        times = [each[name] for each in rounds]
+        print(f"{name}: median {statistics.median(times):.1f} s, {min(times):.1f} to {max(times):.1f} s")
 
 
 if __name__ == "__main__":

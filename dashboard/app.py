@@ -27,8 +27,13 @@ def view(name: str) -> Callable[[], None]:
 
 start_work()
 apply_configuration()
-st.set_page_config(page_title="ehcore", page_icon="🔋", layout="wide")
+# By its name: given the emoji itself, Streamlit would first compile a pattern of all emoji.
+st.set_page_config(page_title="ehcore", page_icon=":battery:", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
+# A browser takes a second or two to load Plotly, and starts only when it meets a chart.
+hidden_chart = st.empty()
+if "state" not in st.session_state:
+    hidden_chart.plotly_chart({"data": [{}]}, key="hidden")
 state = current()
 state.sync_with_address()  # Before there are links to other pages, which drop the address.
 pages = [
@@ -52,3 +57,4 @@ try:
 except EhcoreError as error:
     show_setting_error(error)
 viewer().end_run()
+hidden_chart.empty()

@@ -3,18 +3,21 @@
 from functools import partial
 
 from dashboard.controls.state import State
+from dashboard.display import is_without_browser
 from dashboard.waiting import outcome_of, request, viewer
 from dashboard.work import calls
-from dashboard.work.jobs import LONG, QUICK
+from dashboard.work.jobs import LONG, QUICK, STAND_IN
 from dashboard.work.pool import WorkerPool
 from ehcore.errors import SolverError
 from ehcore.experiments.comparison import Comparison
-from ehcore.methods.first_start import is_small
+from ehcore.methods.first_start import is_small, is_tiny
 from ehcore.methods.warm_up import is_first_start
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import objective_name
 
 _MOST_QUICK_CELLS = 5_000
+# Whoever picks another solver wants to watch that one at work.
+_MAY_BE_STOOD_IN_FOR = ("gbd", "auto")
 
 
 def pool_for(scenario: Scenario) -> WorkerPool:
@@ -32,8 +35,11 @@ def first_limit_s(scenario: Scenario) -> float:
 def first_comparison(state: State, scenario: Scenario) -> Comparison | None:
     """None while it is being solved; progress or the error is then on the page."""
     method, time_limit_s = state.values["solver"], state.values["time_limit_s"]
-    pool = pool_for(scenario)
-    job = request(pool, partial(calls.compare, scenario, method, first_limit_s(scenario)))
+    if method in _MAY_BE_STOOD_IN_FOR and is_tiny(scenario) and not (QUICK.is_ready or is_without_browser()):
+        job = request(STAND_IN, partial(calls.compare_at_once, scenario))
+        if not job.done() or job.was_dropped or job.was_stopped or job.exception() or job.result():
+            return outcome_of(job, "Solving")
+    job = request(pool_for(scenario), partial(calls.compare, scenario, method, first_limit_s(scenario)))
     # Under a tight waste cap, even a first schedule can take longer than that.
     if job.done() and not job.is_set() and isinstance(job.exception(), SolverError):
         job = request(LONG, partial(calls.compare, scenario, method, time_limit_s))

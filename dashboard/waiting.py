@@ -10,7 +10,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.display import is_without_browser, show_error, show_setting_error
-from dashboard.work.jobs import QUICK, Job, Viewer
+from dashboard.work.jobs import QUICK, STAND_IN, Job, Viewer
 from dashboard.work.pool import WorkerPool
 from ehcore.errors import InfeasibleError, InputError
 from ehcore.methods.warm_up import FIRST_START_NOTICE, is_first_start
@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 
 # While the script waits, the last charts stay on screen, which is calmer than a flash of progress.
 _PATIENCE_S = 2.5
-_POLL_S = 0.4
+_POLL_S, _SLOW_POLL_S = 0.4, 2.0
 
 
 def viewer() -> Viewer:
@@ -48,7 +48,7 @@ def request(pool: WorkerPool, call: Callable[[], Any]) -> Job:
     job = viewer().request(pool, call)
     if is_without_browser():
         wait([job])
-    elif pool is QUICK:
+    elif pool in (QUICK, STAND_IN):
         wait([job], _PATIENCE_S)
     return job
 
@@ -77,15 +77,26 @@ def offer_restart(job: Job, label: str = "Try again") -> None:
 
 @st.fragment(run_every=_POLL_S)
 def _watch(job: Job, doing: str, time_limit_s: float | None) -> None:
-    context = get_script_run_ctx()
-    # Only a poll may rerun the page. In a full run, what follows this line has yet to be drawn.
-    if (job.done() or job.was_dropped) and context and context.fragment_ids_this_run:
+    if (job.done() or job.was_dropped) and _is_poll():
         st.rerun()
     share, detail = _progress_of(job, time_limit_s)
     with st.container(horizontal=True, vertical_alignment="center", key="progress"):
         st.progress(min(share, 1.0), f"{doing}… {detail}")
         if st.button("Stop", key="stop", disabled=job.was_stopped):
             job.was_stopped = True
+
+
+@st.fragment(run_every=_SLOW_POLL_S)
+def rerun_when_ready() -> None:
+    """Draws nothing. It hands the page from the stand-in to the chosen solver."""
+    if QUICK.is_ready and _is_poll():
+        st.rerun()
+
+
+def _is_poll() -> bool:
+    """Only a poll may rerun the page. In a full run, what follows it has yet to be drawn."""
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run)
 
 
 def _progress_of(job: Job, time_limit_s: float | None) -> tuple[float, str]:

@@ -8,8 +8,10 @@ from dashboard.controls.state import current
 from dashboard.display import choose, goal_title, show_network, show_notes, show_setting_error
 from dashboard.solved import first_comparison, refined
 from dashboard.views import charts, cross_check, files, headlines, own_schedule, why
+from dashboard.waiting import rerun_when_ready
 from ehcore.errors import InputError
 from ehcore.experiments.comparison import Comparison
+from ehcore.methods.first_start import is_tiny
 
 _INTRODUCTION = (
     "**ehcore** schedules energy-harvesting radios, after "
@@ -62,16 +64,20 @@ def show() -> None:
             with st.container(gap="xsmall"):
                 slot, rivals = why.show(state, comparison) if view == charts.WHY else (None, [])
             charts.show_view(comparison, view, [*rivals, *extra], slot)
-            _show_small_print(comparison)
+            _show_small_print(comparison, state.values["solver"])
     with foot:
         files.offer_upload()
 
 
-def _show_small_print(comparison: Comparison) -> None:
+def _show_small_print(comparison: Comparison, solver: str) -> None:
     show_notes(comparison.notes)
+    is_stood_in = is_tiny(comparison.scenario) and solver == "gbd" != comparison.optima["sum"].method
+    meanwhile = f", while {solver} loads" * is_stood_in
     st.caption(
         "  \n".join(
-            f"{goal_title(result)}: solved by {result.method}. {headlines.proof_of(result)}"
+            f"{goal_title(result)}: solved by {result.method}{meanwhile}. {headlines.proof_of(result)}"
             for result in comparison.optima.values()
         )
     )
+    if is_stood_in:
+        rerun_when_ready()

@@ -5,6 +5,7 @@ A call imports what only it needs, so that the first chart does not wait for pan
 
 from __future__ import annotations
 
+import gc
 import io
 import pkgutil
 from collections.abc import Callable
@@ -17,7 +18,7 @@ import ehcore
 from dashboard.work.worker import CONNECTION, PROGRESS
 from ehcore.experiments import comparison, scoring
 from ehcore.io import schedule_csv
-from ehcore.methods.first_start import try_uncompiled
+from ehcore.methods.first_start import run_uncompiled, try_uncompiled
 from ehcore.methods.table import METHODS
 from ehcore.methods.warm_up import is_first_start, load_kernels
 from ehcore.model.arrays import Ints
@@ -36,6 +37,11 @@ Value = TypeVar("Value")
 _UNCOMPILED_LIMIT_S = 1.5
 
 
+def prepare_nothing() -> bool:
+    """Unpickling this call imports the module, which is all that `compare_at_once` needs."""
+    return True
+
+
 def prepare_kernels() -> bool:
     load_kernels()
     return True
@@ -44,6 +50,7 @@ def prepare_kernels() -> bool:
 def prepare_solvers() -> bool:
     """Load every library that a solve may need, so that no viewer waits for one."""
     ehcore.solve(ehcore.generate_scenario(ehcore.Settings(slots=3)), method="gbd")
+    gc.freeze()  # Or a full collection would walk through them all, in the middle of a short time limit.
     return True
 
 
@@ -63,6 +70,11 @@ def compare(scenario: Scenario, method: str, time_limit_s: float) -> comparison.
     work = partial(comparison.compare, scenario, method, cancel=CONNECTION.cancel)
     found = promptly(scenario, work, time_limit_s)
     return replace(found, optima={goal: _without_iterations(each) for goal, each in found.optima.items()})
+
+
+def compare_at_once(scenario: Scenario) -> comparison.Comparison | None:
+    """For a tiny scenario, by enumeration, which loads neither Numba nor cvxpy."""
+    return run_uncompiled(partial(comparison.compare, scenario, "auto", None, CONNECTION.cancel))
 
 
 def solve(scenario: Scenario, objective: Objective, method: str, time_limit_s: float) -> Result:

@@ -6,7 +6,7 @@ import pickle
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from cachetools import LRUCache
@@ -19,7 +19,11 @@ from ehcore.methods.warm_up import compile_in_background, is_first_start
 
 # Room for a thousand classroom scenarios. More would only fill up with sizes that nobody asks for twice.
 _CACHE_BYTES = 16_000_000
+# How long the solvers put off loading, if no browser comes.
+_FIRST_VIEWER_S = 5.0
 
+STAND_IN = WorkerPool(1, calls.prepare_nothing, in_background=False)
+"""Answers tiny scenarios until QUICK is ready: for a few seconds, or on a first start for half a minute."""
 QUICK = WorkerPool(min(core_count(), 4), calls.prepare_without_waiting, in_background=False)
 """Work of a second or so, that a viewer is waiting for. Nothing long may queue here."""
 LONG = WorkerPool(min(max(core_count(), 2), 4), calls.prepare_solvers, in_background=True)
@@ -31,10 +35,17 @@ _cache: LRUCache[bytes, bytes] = LRUCache(_CACHE_BYTES, getsizeof=len)
 _cache_lock = threading.Lock()
 
 
+@cache
 def start_work() -> None:
-    """Start the compiler if it is needed, and the first worker. The sooner, the sooner the first chart."""
-    QUICK.open()
-    compile_in_background()
+    """The stand-in starts now. The solvers and the compiler would slow the first chart, so they follow it."""
+
+    def load_solvers() -> None:
+        STAND_IN.give_head_start(_FIRST_VIEWER_S)
+        QUICK.open()
+        compile_in_background()
+
+    STAND_IN.open()
+    threading.Thread(target=load_solvers, daemon=True).start()
 
 
 def digest(call: object) -> bytes:

@@ -109,6 +109,8 @@ class WorkerPool:
         self.workers, self._prepare, self._in_background = workers, prepare, in_background
         self._tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
         self._unopened, self._has_answered = threading.Lock(), threading.Event()
+        self.is_ready = False
+        """Whether a worker has finished preparing."""
 
     def open(self) -> None:
         """Start the workers, unless that is done."""
@@ -122,10 +124,14 @@ class WorkerPool:
         self._tasks.put(task)
         return task
 
+    def give_head_start(self, patience_s: float | None = None) -> None:
+        """Wait until its first answer has had time to be drawn, unless it has none within `patience_s`."""
+        if self._has_answered.wait(patience_s):
+            time.sleep(_HEAD_START_S)
+
     def _serve(self, is_late: bool) -> None:
         if is_late:
-            self._has_answered.wait()
-            time.sleep(_HEAD_START_S)
+            self.give_head_start()
         worker = self._new_worker()
         while True:
             task = self._next_task(worker)
@@ -146,6 +152,7 @@ class WorkerPool:
             with contextlib.suppress(queue.Empty):
                 return self._tasks.get(timeout=_PREPARE_AGAIN_S)
             worker.prepare(self._prepare)
+        self.is_ready = True
         return self._tasks.get()
 
     def _kept_or_replaced(self, worker: _Worker) -> _Worker:

@@ -11,7 +11,7 @@ def main() -> None:
     """Further options go to `streamlit run`, and override the settings in `.streamlit`."""
     # A wheel has the dashboard inside the package, and a checkout beside it.
     home = _PACKAGE / "_app" if (_PACKAGE / "_app").exists() else _PACKAGE.parent
-    # Streamlit runs the app only once a browser connects. The solver can be loading before that.
+    # Streamlit runs the app only once a browser connects. The first worker can be starting before that.
     if "--help" not in sys.argv:
         sys.path.append(str(home))
         pkgutil.resolve_name("dashboard.work.jobs:start_work")()

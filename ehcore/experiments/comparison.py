@@ -79,7 +79,9 @@ class Comparison:
         return list(dict.fromkeys(notes))
 
 
-def compare(scenario: Scenario, method: str, time_limit: float, cancel: Cancel | None = None) -> Comparison:
+def compare(
+    scenario: Scenario, method: str, time_limit: float | None, cancel: Cancel | None = None
+) -> Comparison:
     """The time limit is each optimum's. If the method cannot take the scenario, `auto` stands in."""
     refusals, chosen = [], find_method(method)
     try:

@@ -8,9 +8,9 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from ehcore.engine.powers import best_powers
 from ehcore.engine.problem import Problem, make_problem
@@ -25,6 +25,9 @@ from ehcore.model.result import NOBODY, OBJECTIVES, Result
 from ehcore.model.scenario import Scenario, is_in_use
 from ehcore.model.wording import is_optimum
 from ehcore.solvers.enumeration import can_list_all, list_all_schedules, owners_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SHARE_PER_END = 0.25
 
@@ -45,7 +48,9 @@ class Frontier:
         return is_in_use("weight", self.weight)
 
     @property
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd  # Slow to import, and the dashboard's first screen loads this module.
+
         names = ("weighted_" * self.is_weighted + name for name in ("min_rate", "sum_rate"))
         return pd.DataFrame(dict(zip(names, objectives(self.rates, self.weight), strict=True)))
 

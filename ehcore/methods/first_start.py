@@ -20,16 +20,27 @@ Value = TypeVar("Value")
 
 # Up to this K × M, no kernel that cannot be interrupted runs for more than a few seconds uncompiled.
 _MOST_UNCOMPILED_CELLS = 100
+# Up to these, uncompiled enumeration ends sooner than Numba and cvxpy would load.
+_MOST_UNCOMPILED_SUBSETS, _MOST_UNCOMPILED_SCHEDULES = 4_096, 60_000
 
 
 def is_small(scenario: Scenario) -> bool:
     return scenario.fading_gain.size <= _MOST_UNCOMPILED_CELLS
 
 
+def is_tiny(scenario: Scenario) -> bool:
+    """Whether `auto` proves its optimum in a second or two without compiled kernels."""
+    owners, slots = scenario.transmitters + scenario.allow_idle, scenario.slots
+    return owners * 2**slots <= _MOST_UNCOMPILED_SUBSETS and owners**slots <= _MOST_UNCOMPILED_SCHEDULES
+
+
 def try_uncompiled(scenario: Scenario, work: Callable[[], Value]) -> Value | None:
     """The work's value, or None if it is better done by compiled kernels, even if that means waiting."""
-    if not (is_small(scenario) and is_first_start()):
-        return None
+    return run_uncompiled(work) if is_small(scenario) and is_first_start() else None
+
+
+def run_uncompiled(work: Callable[[], Value]) -> Value | None:
+    """The work's value, or None if it needs compiled kernels."""
     try:
         with uncompiled():
             return work()

@@ -44,6 +44,11 @@ def test_started_from_another_folder_it_is_private_and_has_its_theme(server, vis
     expect(page.get_by_role("button", name="Deploy")).to_have_count(0)
 
 
+def test_the_page_goes_over_to_benders_by_itself(visit):
+    """Right after the start, enumeration stands in."""
+    expect(visit().get_by_text("solved by gbd. The bound comes from")).to_be_visible()
+
+
 def test_a_slider_solves_anew_and_its_link_opens_the_same_numbers(visit):
     page = visit()
     expect_solved(page, generated())
@@ -64,7 +69,7 @@ def test_a_bad_link_gets_a_notice_and_a_slider_drops_a_long_solve(visit):
     page = visit("?K=16&M=200&time-limit=120&alpha=<b>x</b>")
     expect(page.get_by_text("alpha=<b>x</b> was ignored")).to_be_visible()
     expect(page.locator(".st-key-progress")).to_contain_text("Refining")
-    expect(page.locator(".st-key-headline-sum")).to_contain_text("of optimal")
+    expect(page.locator(".st-key-headline-min")).to_contain_text("of optimal")
     page.get_by_role("slider", name="Slots M").press("Home")
     expect(page.get_by_text("more transmitters than slots")).to_be_visible()
     expect(page.locator(".st-key-progress")).to_have_count(0)

@@ -1,12 +1,15 @@
 """Jobs on real worker processes."""
 
 import os
+import subprocess
 import sys
 import threading
 import time
 from concurrent.futures import wait
 from functools import partial
+from pathlib import Path
 
+import oracle
 import psutil
 import pytest
 
@@ -16,6 +19,7 @@ from dashboard.work.jobs import Viewer
 from dashboard.work.pool import Task, WorkerPool
 
 PATIENCE_S = 120
+SLOW_LIBRARIES_LOADED = "__import__('sys').modules.keys() & {'numba', 'cvxpy', 'scipy', 'pandas'}"
 
 
 @pytest.fixture(scope="module")
@@ -119,6 +123,25 @@ def test_a_worker_that_is_not_ready_answers_and_prepares_again_when_idle(tmp_pat
     while not loaded.exists():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"slots": 5, "circuit_mw": 1, "allow_idle": True, "weight": (1, 2)}]
+)
+def test_the_stand_in_proves_the_optimum_without_the_slow_libraries(settings):
+    scenario = ehcore.generate_scenario(ehcore.Settings(**settings))
+    pool = WorkerPool(1, calls.prepare_nothing, in_background=False)
+    comparison = pool.submit(Task(partial(calls.compare_at_once, scenario))).result(PATIENCE_S)
+    for goal, result in comparison.optima.items():
+        assert (result.status, result.value) == ("optimal", pytest.approx(oracle.optimum(scenario, goal)))
+    assert pool.submit(Task(partial(eval, SLOW_LIBRARIES_LOADED))).result(PATIENCE_S) == set()
+
+
+def test_the_first_screen_imports_no_slow_library():
+    script = f"import dashboard.controls.sidebar, dashboard.views.schedule; print(*{SLOW_LIBRARIES_LOADED})"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).split() == []
+    )
 
 
 def test_an_unforeseen_failure_is_a_plain_message(pool):
