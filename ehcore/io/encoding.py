@@ -31,6 +31,7 @@ _LATIN = {
 _OTHER_SCRIPTS = {
     "cp1251": "Windows-1251 (Cyrillic)",
     "koi8-r": "KOI8-R (Cyrillic)",
+    "iso8859-5": "ISO 8859-5 (Cyrillic)",
     "cp866": "DOS 866 (Cyrillic)",
     "cp1253": "Windows-1253 (Greek)",
     "cp1255": "Windows-1255 (Hebrew)",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ehcore.errors import InputError
+from ehcore.io.cells import quoted
 from ehcore.traces.quantities import DAY_S
 from ehcore.traces.time.seconds import Moment
 from ehcore.traces.trace import Trace
@@ -46,6 +47,7 @@ def clock_notices(traces: Sequence[Trace], align: bool) -> list[str]:
 
 def _common_start(traces: Sequence[Trace]) -> Moment | None:
     """The start of one of them that lies within all the others. Of several, the one that skips least."""
+    _check_dates(traces)
     clocks = [(trace._start, float(trace._edges_s[-1])) for trace in traces if trace._start]
     shared = [
         start for start, _ in clocks if all(0 <= _wait_s(own, start) < length_s for own, length_s in clocks)
@@ -53,6 +55,17 @@ def _common_start(traces: Sequence[Trace]) -> Moment | None:
     if clocks and not shared:
         raise InputError(f"The traces share no time, so they cannot be aligned: {_starts(traces)}.")
     return min(shared, key=lambda start: max(_wait_s(own, start) for own, _ in clocks), default=None)
+
+
+def _check_dates(traces: Sequence[Trace]) -> None:
+    """A lone 4/1/2012 can stay in doubt only if every trace that has a date has that one."""
+    dates = [(x.name, x._start.unsure_date) for x in traces if x._start and x._start.known != "time of day"]
+    for name, date in dates if len({date for _, date in dates}) > 1 else ():
+        if date:
+            raise InputError(
+                f"{name} cannot be aligned yet. Does {quoted(date)} have the day or the month first? "
+                "Set date_order to one of: day-first, month-first."
+            )
 
 
 def _wait_s(start: Moment, until: Moment) -> float:

@@ -23,13 +23,14 @@ from ehcore.io.notices import OnNotice, deliver
 from ehcore.io.sources import Source
 from ehcore.io.table import SEPARATORS, Row, Table, open_table
 from ehcore.model.arrays import Ints
+from ehcore.traces.checks.physics import check_midnight
 from ehcore.traces.checks.readings import find_samples, share_of_daylight
 from ehcore.traces.columns.devices import check_one_device, find_suspects, select_rows, without_headers
 from ehcore.traces.columns.measurement import find_value_columns
 from ehcore.traces.findings import Findings, Question, UnsettledError, counted
 from ehcore.traces.layout.body import DECIMAL_MARKS, Body, Condition, read_body
 from ehcore.traces.layout.outline import Column, Layout, find_layout, is_no_reading, is_reading, names
-from ehcore.traces.options import TraceOptions, check_option_names
+from ehcore.traces.options import EVERY_ROW, TraceOptions, check_option_names
 from ehcore.traces.quantities import amount_text
 from ehcore.traces.samples import Samples, make_trace
 from ehcore.traces.time.roles import Roles, find_roles
@@ -200,9 +201,11 @@ def _read(table: Table, plan: _Plan, options: TraceOptions, findings: Findings) 
     times, rows = times and times.of(kept), body.rows[kept]
     values = [body.readings(column, kept) for column in plan.columns]
     is_harvest = all(item.is_harvest for item in plan.measures)
-    if suspects:
+    if values and EVERY_ROW not in options.listed("where"):
         check_one_device(body, suspects, kept, times.seconds if times else None, values[0], not is_harvest)
     if times:
+        if values and times.may_be_stopwatch:
+            check_midnight(times.seconds, values[0], is_harvest)
         max_step_s = options.max_step_s or _longest_step_on_change(plan, findings)
         timeline = find_timeline(times, rows, max_step_s, legend.step_s, is_harvest, findings)
     else:

@@ -25,7 +25,7 @@ def read(data):
         ("gbk", "节点1 节点2"), ("gbk", "窗户 厨房"), ("cp932", "研究室 東京"), ("cp932", "東 倉庫"),
         ("big5", "屋頂 窗戶"), ("cp949", "지붕 창문"), ("cp1250", "Łódź Střecha"), ("cp1254", "Çatı Bahçe"),
         ("cp1252", "Küche Büro"), ("cp1252", "Façade Été"), ("cp1252", "Å Ø"), ("cp1252", "µ1 50°N"),
-        ("utf-32", "Крыша 屋上"),
+        ("utf-32", "Крыша 屋上"), ("iso8859-5", "Крыша Подвал"),
     ],
 )  # fmt: skip
 def test_labels_survive_their_code_page(encoding, labels):

@@ -140,6 +140,9 @@ TOTALS = {
     "a rising morning of sunlight": Log(hourly("GHI (Wh/m2)", SUN[:13]), sum(SUN[:13]) * WH),
     "a rising morning of energy": Log(
         hourly("Energy (Wh)", SUN[6:13], start="2025-06-03 06:00"), sum(SUN[6:13]) * WH),
+    "a rising morning of yield": Log(hourly("Yield (Wh)", SUN[4:13], start="2025-06-03 04:00"), sum(SUN[:13]) * WH),
+    "a morning's yield so far": Log(
+        hourly("Yield (Wh)", totals(SUN[4:13]), start="2025-06-03 04:00"), sum(SUN[:13]) * WH, TOTAL),
     "a rising morning without a clock": Log(
         rows("time (h),H (Wh/m2)", "{i},{v}", SUN[5:13]), sum(SUN[5:13]) * WH),
     "a rising morning of power": Log(hourly("P (W)", list(range(60)), 60), 1770 * 60e3),
@@ -165,6 +168,17 @@ DEVICES = {
     "blocks under an unknown heading": Log(
         rows("t (s),Messstelle,RSSI", "{i},A,{v}", RSSI) + rows("", lambda i, **_: f"{i + 12},B,-95", RSSI),
         mean_db(RSSI), {"where": "Messstelle=A"}),
+    "numbered blocks under an unknown heading": Log(
+        rows("t (s),Messstelle,RSSI", "{i},1,{v}", RSSI) + rows("", lambda i, **_: f"{i + 12},2,-95", RSSI),
+        mean_db(RSSI), {"where": "Messstelle=1"}),
+    "numbered blocks, each from the start": Log(
+        rows("t (s),Messstelle,RSSI", "{i},1,{v}", RSSI) + rows("", "{i},2,{v}", RSSI[::-1]),
+        mean_db(RSSI), {"where": "Messstelle=1"}),
+    "a sweep under an unknown heading": Log(
+        rows("t (s),Abstand,RSSI", lambda i, **_: f"{i},{1 + i // 4},{-60 - i // 4 * 9}", RSSI), mean_db([-60, -69, -78])),
+    "rows that are written twice": Log(rows("t (s),RSSI", "{i},{v}\n{i},{v}", RSSI), mean_db(RSSI)),
+    "a link that hops within each second": Log(
+        rows("t (s),channel,RSSI", "{i},37,{v}\n{i},38,-90", RSSI), mean_db(RSSI + [-90] * 12)),
     "noisy blocks": Log(
         rows("t (s),label,RSSI", "{i},hall,{v}", RSSI) + rows("", lambda i, v, **_: f"{i + 12},yard,{v - 12}", RSSI),
         mean_db(RSSI), {"where": "label=hall"}),
@@ -305,6 +319,10 @@ TIMES = {
     "a constant duration": Log(rows("Time (ms),RSSI", "56,{v}", RSSI), mean_db(RSSI), {"step_s": 1}),
     "a stopwatch": Log(
         rows("Elapsed,P (mW)", "{t:%M:%S},{v}", POWER, 10), 10 * sum(POWER), {"time_unit": "mmss"}),
+    "a stopwatch called time": Log(rows("Time,P (mW)", "{t:%M:%S},{v}", POWER, 10), 10 * sum(POWER), {"time_unit": "mmss"}),
+    "a stopwatch with its step": Log(rows("Interval: 30 s\nTime,P (mW)", "{t:%M:%S},{v}", POWER, 30), 30 * sum(POWER)),
+    "a clock from midnight until noon": Log(
+        rows("Time,P (W)", "{t:%H:%M},{v}", [x for x in SUN[:12] for _ in range(6)], 600), sum(SUN[:12]) * WH),
     "intervals with zones": Log(
         rows("period,H (Wh/m2)", "{t:%FT%H}:00+02:00/{t:%FT%H}:30+02:00,{v}", POWER), sum(POWER) * WH),
     "intervals with durations": Log(rows("period,P (W)", "{t:%FT%T}Z/PT1H,{v}", DAYS), SUM * WH),
@@ -361,6 +379,13 @@ TIMES = {
     "on change, with steady stretches": Log(
         "t (s),P (mW)\n" + "".join(f"{t},{v}\n" for t, v in zip(
             (0, 5, 10, 15, 20, 320, 325, 330, 335, 340, 345, 350), POWER, strict=True)), 895, {"max_step_s": 86_400}),
+    "on change, by the last digit": Log(
+        rows("t (s),P (mW)", lambda i, v, **_: f"{i + 9 * (i > 5)},{v}", [5, 6, 5, 4, 5, 6, 7, 6, 7, 8, 7, 8]),
+        74 + 9 * 6, {"max_step_s": 86_400}),
+    **{name: Log(rows("t (s),P (mW)", lambda i, leap=leap, **_: f"{i + 30 * (i > 20)},{100 + 3 * i + leap * (i > 20)}", range(40)),
+                 6340 + 19 * leap + held, answer)
+       for name, leap, held, answer in (("on change, going on from where it was", 0, 30 * 160, {"max_step_s": 86_400}),
+                                        ("an outage, after which it has moved on", 90, 0, None))},
     "an outage": Log(hourly("GHI (W/m2)", SUN[:11]) + rows("", "{t},{v}", DAYS[14:], start="2025-06-03 14:00"),
                      (SUM - 2200) * WH),
     "nights left out": Log(hourly("P (W)", SUN[6:18], start="2025-06-03 06:00")

@@ -62,11 +62,11 @@ def test_every_setting_reaches_the_scenario():
         assert np.all(getattr(scenario, name) == np.array(value)), name
 
 
-def ramp(times, heading="time"):
+def ramp(times, heading="time", **options):
     """Its nth sample brings n mJ."""
     lines = [f"{heading},E (mJ)", *(f"{time},{at}" for at, time in enumerate(times))]
     return ehcore.read_trace(
-        io.BytesIO("\n".join(lines).encode()), cumulative=False, on_notice=lambda _: None
+        io.BytesIO("\n".join(lines).encode()), cumulative=False, on_notice=lambda _: None, **options
     )
 
 
@@ -103,6 +103,20 @@ def test_offsets_count_from_the_common_start():
     assert first_slots(early.shifted(3600), late, align=True)[0] == [3, 0]
     for traces in ((early.shifted(7200), late), (early, early.shifted(3600))):
         assert "together" not in first_slots(*traces, align=False)[1]
+
+
+def test_a_lone_date_in_doubt_is_asked_about_only_where_it_matters():
+    year, early, late = (
+        hours("2012-01-01", count=3000),
+        *(hours(f"2012-04-01 {x}:00", "%m/%d/%Y %R") for x in (9, 11)),
+    )
+    with pytest.raises(ehcore.InputError, match=r"04/01/2012.*date_order"):
+        first_slots(ramp(year), ramp(early), align=True)
+    settled = ramp(early, date_order="month-first")
+    assert first_slots(ramp(year), settled, align=True)[0] == [(31 + 29 + 31) * 24 + 9, 0]
+    assert first_slots(ramp(early), ramp(late), align=True)[0] == [2, 0]
+    assert first_slots(ramp(year), ramp(hours("2012-02-02", "%m/%d/%Y %R")), align=True)[0] == [32 * 24, 0]
+    assert first_slots(ramp(year), ramp(early), align=False)[0] == [0, 0]
 
 
 def test_what_cannot_be_aligned_is_said():

@@ -241,6 +241,16 @@ def _is_too_dim(peak: float, samples: Samples, measure: Measure) -> bool:
     return peak < 5 and measure.heading != "irradiance" and bool(has_noon or timeline.duration_s >= DAY_S)
 
 
+def check_midnight(clock_s: Floats, values: Floats, is_harvest: bool) -> None:
+    """A stopwatch starts at 0:00. A clock that does so runs all day, or begins in the dark."""
+    step_s = np.median(np.diff(clock_s)) if len(clock_s) > 1 else 0
+    is_dark = is_harvest and not np.mean(values[: len(values) // 4 + 2] > 0.02 * np.fmax.reduce(values)) > 0.4
+    # Clocks are often logged by the quarter of an hour, or more slowly.
+    if clock_s[0] <= step_s < 900 and clock_s.max() < DAY_S - 3600 and step_s and not is_dark:
+        text = "The time starts from zero. Is it hours and minutes, or a stopwatch's minutes and seconds?"
+        raise UnsettledError("time_unit", text, ("hhmm", "mmss"))
+
+
 def check_gaps(samples: Samples) -> None:
     """A log that is written only on change has long waits too, but never the same value twice running."""
     timeline, quantity, levels = samples.timeline, QUANTITIES[samples.quantity], samples.levels
@@ -248,16 +258,18 @@ def check_gaps(samples: Samples) -> None:
     if quantity.kind != "harvest" or quantity.per_sample or not timeline.are_gaps_inferred or not gaps_s.size:
         return
     held = np.nan_to_num(levels[timeline.before_gap]) @ gaps_s
-    if (np.diff(levels) == 0).mean() > 0.02 or held <= 0.1 * samples.integral:
+    is_telling = _shuns_repeats(samples.values)
+    if (np.diff(levels) == 0).mean() > 0.02 or held <= (0.01 if is_telling else 0.1) * samples.integral:
         return
     steps_s = np.diff(timeline.starts_s)
-    if is_even(steps_s):
+    if is_even(steps_s) and not is_telling:
         ends_s = timeline.starts_s[1:][timeline.before_gap[:-1]] + (
             timeline.start.since_1970_s if timeline.start else 0
         )
         are_nights = ((gaps_s > DAY_S / 4) & (gaps_s > ends_s % DAY_S)).all()
         are_many = len(gaps_s) >= max(2, 0.15 * len(steps_s)) and gaps_s.sum() > timeline.duration_s / 2
-        if are_nights or not (are_many or gaps_s.sum() > 0.8 * timeline.duration_s):
+        is_most = gaps_s.sum() > 0.8 * timeline.duration_s
+        if are_nights or not (are_many or is_most or _stands_still_in_gaps(levels, timeline)):
             return
     raise UnsettledError(
         "max_step_s",
@@ -265,3 +277,21 @@ def check_gaps(samples: Samples) -> None:
         f"written only on change, a value holds until the next row: give {np.ceil(steps_s.max()):.0f} "
         f"or more. If the waits are gaps with no energy, give {1.5 * timeline.step_s:g}.",
     )
+
+
+def _shuns_repeats(values: Floats) -> bool:
+    """A reading that often moves up or down by its last digit would stay put about as often."""
+    changes = np.diff(values[np.isfinite(values)])
+    digit = 1.001 * np.diff(np.unique(values[np.isfinite(values)])).min(initial=np.inf)
+    small = changes[abs(changes) <= digit]
+    turns = np.count_nonzero(small[1:] * small[:-1] < 0)
+    return bool(turns >= 5 and changes.all())
+
+
+def _stands_still_in_gaps(levels: Floats, timeline: Timeline) -> bool:
+    """Whether the values go on from where they were, though elsewhere they drift far in such a time."""
+    changes, is_gap = abs(np.diff(levels)), timeline.before_gap[:-1]
+    usual = np.quantile(np.nan_to_num(changes[~is_gap]), 0.9)
+    lags = np.clip(np.sort(timeline.gaps_s)[-5:] // timeline.step_s, 1, len(levels) // 2).astype(int)
+    chance = np.prod([np.mean(abs(levels[lag:] - levels[:-lag]) <= usual) for lag in lags])
+    return bool(len(levels) >= 30 and (changes[is_gap] <= usual).all() and chance < 0.1)

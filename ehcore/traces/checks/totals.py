@@ -40,7 +40,8 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
     if not rises or falls > rises / 20:
         return False
     is_daily = timeline.step_s > DAY_S / 2
-    is_hinted = bool(_PERHAPS_A_TOTAL.search(measure.heading)) and not is_daily
+    hints = set(_PERHAPS_A_TOTAL.findall(measure.heading))
+    is_hinted = bool(hints) and not is_daily
     if restarts.any():
         # A daily counter starts again once a day, from its highest value. Bursts and sunsets do neither.
         is_overnight = not is_daily and (np.diff(times_s[1:][restarts]) > DAY_S / 2).all()
@@ -54,6 +55,7 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
             return False
         # "Total" also means direct plus diffuse light.
         is_hinted &= measure.quantity == "energy" or totals[0] == 0 < totals[1]
+        is_hinted &= not (hints <= {"yield", "ertrag"} and _levels_off(steps))
         if not is_hinted and _may_be_sunrise(totals, measure, timeline):
             findings.assume("The values never fall, as in a morning. If they are a total, set cumulative.")
             return False
@@ -64,6 +66,12 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
     shape = "falls only to start again" if restarts.any() else "never falls"
     text = f"{quoted(measure.name)} {shape}. Is it a running total, not the amount in each sample?"
     raise UnsettledError("cumulative", text, CHOICES["cumulative"])
+
+
+def _levels_off(steps: Floats) -> bool:
+    """Towards noon the amounts rise ever more slowly, whereas their total rises fastest."""
+    after = steps[steps.argmax() :]
+    return bool(len(after) > 2 and (np.diff(after) <= 0).all() and 0 < after[-1] < 0.7 * after[0])
 
 
 def _may_be_sunrise(values: Floats, measure: Measure, timeline: Timeline) -> bool:

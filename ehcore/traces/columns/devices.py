@@ -28,6 +28,9 @@ _ABOUT_THE_READING = re.compile(
     r"comments?|remarks?|source|uncert\w*|wind\w*|dir\w*|tariff?|rate|temp\w*|hum\w*|(week)?day|hour|min|"
     r"minutes?|sec|seconds?|ms|snr|lqi|crc|sf|dr|spreading|datr|datarate|bw|freq\w*|seq\w*|count\w*|fcnt)\b"
 )
+_SETTING = re.compile(
+    r"dist|range|height|angle|tilt|pos|level|load|power|gain|step|stage|phase|run|trial|test|cycle|scen|config"
+)
 _STATUS = re.compile(
     r"ok|good|bad|fail\w*|warn\w*|info|debug|true|false|yes|no|on|off|high|low|[ap]m|[a-z]?[a-z][sd]t"
 )
@@ -123,11 +126,13 @@ def check_one_device(
 ) -> None:
     """`kept` has the positions of the rows of data, to which `times_s` and `values` belong."""
     values = np.where(values <= -999, np.nan, values)  # A missing-value code is no jump.
+    has_hops = False
     for column in suspects:
         texts, codes = body.labels(column)
         codes = codes[kept]
         present = np.flatnonzero(np.bincount(codes))
         hops = is_radio and re.search(r"\bch(an\w*)?\b", column.words) and any(map(is_number, texts))
+        has_hops |= bool(hops)
         if hops or len(present) > len(codes) * 2 / 3:
             continue
         present = present[
@@ -144,6 +149,25 @@ def check_one_device(
             raise UnsettledError(
                 "where", text, [*(f"{column.name}={label}" for label in labels[:500]), EVERY_ROW]
             )
+    if times_s is not None and not has_hops and (count := _devices_in_turn(times_s, values)):
+        text = (
+            f"Each time has {count} rows, which follow separate courses as {count} devices would. No column "
+            f'tells them apart, so give each a file of its own. To read them as one, choose "{EVERY_ROW}".'
+        )
+        raise UnsettledError("where", text, [EVERY_ROW])
+
+
+def _devices_in_turn(times_s: Floats, values: Floats) -> int:
+    """How many, if a row's place among those of its time serves as a label. Otherwise zero."""
+    firsts = np.flatnonzero(np.diff(times_s, prepend=np.nan))
+    sizes = np.diff(firsts, append=len(times_s))
+    count = int(np.median(sizes))
+    if len(times_s) < _FEWEST_ROWS or len(firsts) < 3 or not 1 < count <= _MOST_UNNAMED_DEVICES:
+        return 0
+    places = np.arange(len(times_s)) - np.repeat(firsts, sizes)
+    is_full = np.repeat(sizes == count, sizes)
+    rows = _Rows(places[is_full], times_s[is_full], values[is_full])
+    return count if is_full.mean() > 0.8 and not rows.are_dates and rows.explain_the_jumps() else 0
 
 
 class _Rows:
@@ -164,11 +188,11 @@ class _Rows:
         """Whether many times repeat, but hardly any under one label."""
         if self.times_s is None:
             return False
-        repeats = np.count_nonzero(np.diff(self.times_s) == 0)
+        repeats = np.count_nonzero(np.diff(np.sort(self.times_s)) == 0)
         left = np.count_nonzero((np.diff(self.times_s[self.by_label]) == 0) & self.same_label)
         return bool(repeats >= max(2, len(self.codes) / 4) and left <= repeats / 10)
 
-    def lie_apart(self) -> bool:
+    def lie_apart(self, may_be_setting: bool) -> bool:
         """Whether each label has one block of rows, with a level far from the next block's."""
         counts = np.unique(self.codes, return_counts=True)[1]
         if self.changes.sum() >= len(counts) or counts.min() < 3:
@@ -176,7 +200,9 @@ class _Rows:
         blocks = np.split(np.nan_to_num(self.values), np.flatnonzero(self.changes) + 1)
         lows, levels, highs = np.transpose([np.quantile(block, (0.15, 0.5, 0.85)) for block in blocks])
         spreads = np.maximum((highs - lows)[1:], (highs - lows)[:-1])
-        return bool(levels.all() and (abs(np.diff(levels)) > 2 * spreads).all())
+        # A setting that is stepped through, such as a distance, moves the level one way.
+        is_sweep = may_be_setting and len(blocks) > 2 and not np.ptp(np.sign(np.diff(levels)))
+        return bool(levels.all() and (abs(np.diff(levels)) > 2 * spreads).all() and not is_sweep)
 
     def explain_the_jumps(self, factor: float = 2) -> bool:
         """Whether the labels are interleaved, and the values are far steadier under each than across them."""
@@ -201,8 +227,8 @@ def _are_devices(column: Column, labels: list[str], rows: _Rows) -> bool:
         return is_few or not are_numbers or rows.explain_the_jumps()
     if are_numbers and not is_few:
         return False
-    # A named number that steps from block to block is a setting, such as a distance.
-    if not (are_numbers and column.is_named) and rows.lie_apart():
+    may_be_setting = are_numbers and column.is_named
+    if not (may_be_setting and _SETTING.search(column.words)) and rows.lie_apart(may_be_setting):
         return True
     if rows.take_turns(len(labels)):
         is_long = len(rows.codes) >= _FEWEST_ROWS

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -148,8 +149,15 @@ def is_month_name(text: str) -> bool:
     return text.rstrip(".").isalpha() and len(text) < 11 and _parts(text)[:1] in [[x[:3]] for x in _MONTHS]
 
 
-def read_dates(stamps: Stamps, heading: str, order: str | None, findings: Findings) -> tuple[Floats, bool]:
-    """Each row's date as `date.toordinal` counts days, or NaN; and whether the file gives the year."""
+class Dates(NamedTuple):
+    days: Floats
+    """For each row, as `date.toordinal` counts them, or NaN."""
+    has_year: bool
+    unsure: str
+    """The file's only date, if its day and month may be the other way round."""
+
+
+def read_dates(stamps: Stamps, heading: str, order: str | None, findings: Findings) -> Dates:
     parts = [_parts(text) for text in stamps.dates]
     # Without a year, `Jan-24` is a month only if the next date is in another month.
     short = [item for item in parts if len(item) == 2]
@@ -157,17 +165,18 @@ def read_dates(stamps: Stamps, heading: str, order: str | None, findings: Findin
     has_leap_day = any({"29"} < set(item) <= {"29", "2", "02", "feb"} for item in short)
     completed = [_completed(item, are_months, "2000" if has_leap_day else "2001") for item in parts]
     plain = [text for text, _ in completed]
-    days = _ordinals(plain, _UNAMBIGUOUS)
+    days, unsure = _ordinals(plain, _UNAMBIGUOUS), ""
     readings = {name: _ordinals(plain, _ORDERS[name]) for name in ([order] if order else _ORDERS)}
     most = max(np.isfinite(reading).sum() for reading in readings.values())
     if most > np.isfinite(days).sum():
         readings = {name: item for name, item in readings.items() if np.isfinite(item).sum() == most}
         example = stamps.dates[int(np.isfinite(next(iter(readings.values()))).argmax())]
         order = _likely_order(readings, heading, example, len(stamps.date_numbers) >= 2 * len(plain))
+        order, unsure = (order, "") if order else ("day-first", example)
         findings.assume(f"Dates such as {quoted(example)} are read {order}.", date_order=order)
         days = readings[order]
     has_year = any(is_known for (_, is_known), day in zip(completed, days, strict=True) if day > 0)
-    return days[stamps.date_numbers], has_year
+    return Dates(days[stamps.date_numbers], has_year, unsure)
 
 
 def _parts(text: str) -> list[str]:
@@ -208,7 +217,8 @@ def _ordinals(texts: Sequence[str], formats: Sequence[str]) -> Floats:
     return days
 
 
-def _likely_order(readings: dict[str, Floats], heading: str, example: str, several_a_day: bool) -> str:
+def _likely_order(readings: dict[str, Floats], heading: str, example: str, several_a_day: bool) -> str | None:
+    """None if a lone date leaves it open. The times within the file are then the same either way."""
     if len(readings) == 1:
         return next(iter(readings))
     steps = {name: np.diff(np.unique(days[np.isfinite(days)])) for name, days in readings.items()}
@@ -222,9 +232,10 @@ def _likely_order(readings: dict[str, Floats], heading: str, example: str, sever
     # 24/06/03 and 24/06/04 are a day apart, not a year.
     if usual.pop("year-first", 0) == 1 and min(usual.values()) > 300:
         return "year-first"
-    # One date gives the same times either way.
-    if len(usual) == 1 or "." in example or not usual["day-first"]:
+    if len(usual) == 1 or "." in example:
         return next(iter(usual))
+    if not usual["day-first"]:
+        return "day-first" if np.nanmax(readings["day-first"]) == np.nanmax(readings["month-first"]) else None
     # Several readings a day on consecutive days is a log. On the first of each month it would not be.
     consecutive = [name for name, step in usual.items() if step == 1]
     if several_a_day and len(consecutive) == 1:

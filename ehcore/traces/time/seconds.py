@@ -42,6 +42,8 @@ class Moment:
     """What the file gives. The rest is arbitrary."""
     zone_s: float | None = None
     """How far the clock is ahead of UTC, if the file says."""
+    unsure_date: str = ""
+    """The file's only date, if its day and month may be the other way round."""
 
     def after(self, seconds: float) -> "Moment":
         return replace(self, since_1970_s=self.since_1970_s + seconds)
@@ -73,6 +75,8 @@ class Times:
     """There is no time of day."""
     mark_ends: bool = False
     """The day runs up to 24:00, so each time is the end of its sample."""
+    may_be_stopwatch: bool = False
+    """Nothing says whether 12:30 is hours and minutes, as it was taken to be."""
 
     def of(self, positions: Ints) -> "Times":
         lengths_s = None if self.lengths_s is None else self.lengths_s[positions]
@@ -83,9 +87,11 @@ class Times:
 def read_times(roles: Roles, body: Body, legend: Legend, options: TraceOptions, findings: Findings) -> Times:
     texts = {role: _stamps(body, roles[role], 0) for role in ("date", "stamp", "clock") if role in roles}
     numbers = {role: _numbers(body, roles[role], role) for role in roles.keys() - texts.keys() - {"end"}}
-    days, has_year = None, "year" in roles
+    days, has_year, unsure_date = None, "year" in roles, ""
+    is_mmss: bool | None = False
     if role := next((role for role in ("date", "stamp") if role in texts), None):
-        days, has_year = read_dates(texts[role], roles[role].heading, options.date_order, findings)
+        heading = roles[role].heading
+        days, has_year, unsure_date = read_dates(texts[role], heading, options.date_order, findings)
     elif numbers.keys() & {"day", "doy", "month"}:
         days = _calendar_days(numbers)
     zone_s = np.full(1, np.nan)
@@ -104,7 +110,8 @@ def read_times(roles: Roles, body: Body, legend: Legend, options: TraceOptions, 
         clock_s, zone_s = stamps.clock_s, stamps.zone_s
         if "clock" not in texts:
             clock_s = np.nan_to_num(clock_s)  # Some programs write midnight as the bare date.
-        elif days is None and _is_minutes_and_seconds(roles["clock"], clock_s, options, findings):
+        elif days is None and (is_mmss := _is_mmss(roles["clock"], clock_s, legend, options)):
+            findings.assume("The times are minutes and seconds.", time_unit="mmss")
             return Times(clock_s / 60)
     else:
         clock_s = _clock_from_parts(numbers, options, len(body.rows), days is not None)
@@ -113,7 +120,9 @@ def read_times(roles: Roles, body: Body, legend: Legend, options: TraceOptions, 
         clock_s = clock_s - lengths_s  # A duration, and then its end.
     if any(re.search(r"\b(utc|gmt)\b(?![+-])", column.heading.lower()) for column in roles.values()):
         zone_s = np.nan_to_num(zone_s)
-    return replace(on_calendar(days, has_year, clock_s, zone_s, findings), lengths_s=lengths_s)
+    times = on_calendar(days, has_year, clock_s, zone_s, findings)
+    origin = times.origin and replace(times.origin, unsure_date=unsure_date)
+    return replace(times, origin=origin, lengths_s=lengths_s, may_be_stopwatch=is_mmss is None)
 
 
 def counted_times(values: Floats, unit: str) -> Times:
@@ -223,10 +232,8 @@ def _clock_from_parts(parts: dict[str, Floats], options: TraceOptions, count: in
     return hours * 3600 + minutes * 60 + parts.get("second", 0)
 
 
-def _is_minutes_and_seconds(
-    column: Column, clock_s: Floats, options: TraceOptions, findings: Findings
-) -> bool:
-    """A stopwatch's 12:30 is not half past twelve."""
+def _is_mmss(column: Column, clock_s: Floats, legend: Legend, options: TraceOptions) -> bool | None:
+    """A stopwatch's 12:30 is not half past twelve. None if nothing says which it is."""
     if not all(re.fullmatch(r"\d+:\d\d", cell) for cell in column.sample):
         return False
     said = f"{column.heading} {column.legend}".lower()
@@ -238,15 +245,15 @@ def _is_minutes_and_seconds(
         ),
         None,
     )
+    if unit is None and legend.step_s and len(clock_s) > 1:
+        unit = {1: "hhmm", 60: "mmss"}.get(np.median(np.diff(clock_s)) / legend.step_s)
     is_stopwatch = (
         re.search(r"elapsed|duration|watch|timer|run ?time", said) or np.fmax.reduce(clock_s) > DAY_S
     )
     if unit is None and is_stopwatch:
         text = f"Is the time {quoted(column.sample[-1])} hours and minutes, or minutes and seconds?"
         raise UnsettledError("time_unit", text, ("hhmm", "mmss"))
-    if unit in ("mmss", "min", "s"):
-        findings.assume("The times are minutes and seconds.", time_unit="mmss")
-    return unit in ("mmss", "min", "s")
+    return None if unit is None else unit in ("mmss", "min", "s")
 
 
 def _time_unit(column: Column, values: Floats, dated: bool, legend: Legend) -> str | None:
