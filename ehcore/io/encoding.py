@@ -44,6 +44,8 @@ _OTHER_SCRIPTS = {
     "cp949": "Windows-949 (Korean)",
 }
 _CODE_PAGES = _LATIN | _OTHER_SCRIPTS
+# Short labels fit several code pages. Chinese is likelier than Korean or Thai, and ISO 8859-5 is rare.
+_ODDS = {"gb18030": 1.5, "iso8859-5": 0.3}
 # Five bytes have no letter in Windows-1252, and keep their own numbers.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _UNLIKE_WESTERN = re.compile(
@@ -130,8 +132,7 @@ def _likely_code_pages(labels: bytes) -> list[str]:
     import chardet  # Slow to import, and seldom needed.
 
     guesses = chardet.detect_all(labels, True, include_encodings=_CODE_PAGES, compat_names=False)
-    # Short Chinese labels also spell Korean or Thai, and are the likelier.
-    guesses.sort(key=lambda guess: -guess["confidence"] * (1.5 if guess["encoding"] == "gb18030" else 1))
+    guesses.sort(key=lambda guess: -guess["confidence"] * _ODDS.get(guess["encoding"] or "", 1))
     names = [name for guess in guesses if (name := guess["encoding"]) in _CODE_PAGES and name]
     return [name for name in names if _is_credible(labels.decode(name, "replace"), name)][:3]
 

@@ -176,6 +176,8 @@ DEVICES = {
         mean_db(RSSI), {"where": "Messstelle=1"}),
     "a sweep under an unknown heading": Log(
         rows("t (s),Abstand,RSSI", lambda i, **_: f"{i},{1 + i // 4},{-60 - i // 4 * 9}", RSSI), mean_db([-60, -69, -78])),
+    "a switch under an unknown heading": Log(
+        rows("t (s),Occupancy,RSSI", lambda i, **_: f"{i},{i // 6},{-60 - i // 6 * 9}", RSSI), mean_db([-60, -69])),
     "rows that are written twice": Log(rows("t (s),RSSI", "{i},{v}\n{i},{v}", RSSI), mean_db(RSSI)),
     "a link that hops within each second": Log(
         rows("t (s),channel,RSSI", "{i},37,{v}\n{i},38,-90", RSSI), mean_db(RSSI + [-90] * 12)),

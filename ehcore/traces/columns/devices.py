@@ -228,7 +228,8 @@ def _are_devices(column: Column, labels: list[str], rows: _Rows) -> bool:
     if are_numbers and not is_few:
         return False
     may_be_setting = are_numbers and column.is_named
-    if not (may_be_setting and _SETTING.search(column.words)) and rows.lie_apart(may_be_setting):
+    is_setting = may_be_setting and (_SETTING.search(column.words) or set(labels) == {"0", "1"})
+    if not is_setting and rows.lie_apart(may_be_setting):
         return True
     if rows.take_turns(len(labels)):
         is_long = len(rows.codes) >= _FEWEST_ROWS

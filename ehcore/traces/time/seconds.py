@@ -246,7 +246,7 @@ def _is_mmss(column: Column, clock_s: Floats, legend: Legend, options: TraceOpti
         None,
     )
     if unit is None and legend.step_s and len(clock_s) > 1:
-        unit = {1: "hhmm", 60: "mmss"}.get(np.median(np.diff(clock_s)) / legend.step_s)
+        unit = {1.0: "hhmm", 60.0: "mmss"}.get(float(np.median(np.diff(clock_s))) / legend.step_s)
     is_stopwatch = (
         re.search(r"elapsed|duration|watch|timer|run ?time", said) or np.fmax.reduce(clock_s) > DAY_S
     )
