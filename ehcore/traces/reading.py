@@ -22,7 +22,7 @@ from ehcore.io.cells import is_value, quoted
 from ehcore.io.notices import OnNotice, deliver
 from ehcore.io.sources import Source
 from ehcore.io.table import SEPARATORS, Row, Table, open_table
-from ehcore.model.arrays import Ints
+from ehcore.model.arrays import Floats, Ints
 from ehcore.traces.checks.physics import check_midnight
 from ehcore.traces.checks.readings import find_samples, share_of_daylight
 from ehcore.traces.columns.devices import check_one_device, find_suspects, select_rows, without_headers
@@ -35,7 +35,7 @@ from ehcore.traces.quantities import amount_text
 from ehcore.traces.samples import Samples, make_trace
 from ehcore.traces.time.roles import Roles, find_roles
 from ehcore.traces.time.seconds import Times, read_times
-from ehcore.traces.time.spacing import find_timeline, in_file_order
+from ehcore.traces.time.spacing import find_timeline, in_file_order, is_even
 from ehcore.traces.trace import Trace, total_energy_mj
 from ehcore.traces.units import Measure, find_day_length, find_measure, find_scale
 
@@ -198,11 +198,13 @@ def _read(table: Table, plan: _Plan, options: TraceOptions, findings: Findings) 
     kept = _rows_of_data(body, timing[0], times, findings)
     if not times and plan.columns:
         kept = without_headers(body, plan.columns[0], kept, options)
-    times, rows = times and times.of(kept), body.rows[kept]
-    values = [body.readings(column, kept) for column in plan.columns]
+    times, values = times and times.of(kept), [body.readings(column, kept) for column in plan.columns]
     is_harvest = all(item.is_harvest for item in plan.measures)
     if values and EVERY_ROW not in options.listed("where"):
         check_one_device(body, suspects, kept, times.seconds if times else None, values[0], not is_harvest)
+    if times and values and is_harvest and (own := _own_rows(times, values, findings)) is not None:
+        times, kept, values = times.of(own), kept[own], [item[own] for item in values]
+    rows = body.rows[kept]
     if times:
         if values and times.may_be_stopwatch:
             check_midnight(times.seconds, values[0], is_harvest)
@@ -246,6 +248,16 @@ def _rows_of_data(body: Body, first: Column, times: Times | None, findings: Find
         what = "of text below the table" if unread[0] > kept[-1] else "with no readable time"
         findings.assume(f"Ignored {counted(len(unread), 'row')} {what}, first row {body.rows[unread[0]]}.")
     return kept
+
+
+def _own_rows(times: Times, values: list[Floats], findings: Findings) -> Ints | None:
+    """The positions of the readings, if they come evenly between rows that were written for other columns."""
+    own = np.flatnonzero(~np.isnan(values).all(axis=0))
+    if len(own) < 5 or (np.diff(own) == 1).mean() > 0.1 or not is_even(abs(np.diff(times.seconds[own]))):
+        return None
+    left_out = counted(len(times.seconds) - len(own), "row")
+    findings.assume(f"The values come at their own steady pace. Ignored {left_out} without one.")
+    return own
 
 
 def _has_failed(body: Body, first: str, position: int) -> bool:

@@ -89,6 +89,8 @@ IMPOSSIBLE = {
         hourly("GHI", [5200, 6100, 3300, 4800], 86_400), 19_400 * WH, {"unit": "Wh/m2"}),
     "daily kilowatt-hours with no unit": Log(
         hourly("GHI", [5.2, 6.1, 3.3, 4.8], 86_400), 19_400 * WH, {"unit": "kWh/m2"}),
+    "output with a minus sign, beside standby": Log(
+        hourly("P (W)", [-x or 3 for x in DAYS]), 72 * WH, {"quantity": "power", "unit": "W"}),
     "a spike in sunlight": Log(hourly("GHI (W/m2)", [8888, *DAYS[1:]]), SUM * WH),
     "a bright cloud's edge": Log(hourly("GHI (W/m2)", [900, 1550, 1000], 60), 3450 * WH / 60),
     "minutes taken for hours": Log(
@@ -112,6 +114,8 @@ TOTALS = {
         hourly("Energy (Wh)", totals([0, *POWER * 3]), 300, "2025-06-03 08:00"), 3 * sum(POWER) * WH, TOTAL),
     "meter by the day": Log(hourly("kWh", totals(POWER, 300), 86_400), sum(POWER[1:]) * 1e3 * WH, TOTAL),
     "meter that ticks once": Log(hourly("Total (Wh)", [5000] * 4 + [5001] * 5, 60), WH, TOTAL),
+    "coarse daily counter": Log(hourly("Daily energy (kWh)", [0.08] * 6 + [0.09] * 6, 600), 10 * WH, TOTAL),
+    "meter at rest": Log(hourly("Total energy (kWh)", [1.89] * 8, 600), 0, TOTAL),
     "five readings of a meter": Log(
         hourly("Energy (Wh)", [120, 135, 160, 190, 204], start="2025-06-03 13:00"), 84 * WH, TOTAL),
     "a named total at night": Log(hourly("Cumulative energy (Wh)", [700] * 5), 0),
@@ -309,6 +313,14 @@ TIMES = {
         rows("Datum,Zon,H (kWh/m2)", "{t:%F},0{v}:30,{v}", POWER, 86_400), 1e3 * WH * sum(POWER)),
     "hours of sun, shortened": Log(
         rows("Date,hr,GHI (W/m2)", "{t:%F},{v},{v}0", POWER, 86_400), 240 * WH * sum(POWER)),
+    **{f"a clock without its zeros: {form}": Log(
+        rows("time,P (mW)", form + ",{v}", POWER, step_s, "2025-06-03 09:00"), step_s * sum(POWER))
+       for form, step_s in (("{t:%F} {t.hour}:{t.minute}:{t.second}", 7), ("{t.hour}:{t.minute}", 300))},
+    "a clock that loses power": Log(
+        hourly("P (W)", POWER) + rows("", "{t},{v}", POWER, start="2000-01-01"), 2 * sum(POWER) * WH, {"step_s": 3600}),
+    "a reading in every third row": Log(
+        rows("time,Temp,P (W)", lambda t, i, v, **_: f"{t},20,{'' if i % 3 else v}", DAYS), 3 * sum(DAYS[::3]) * WH),
+    "a row for each sensor": Log(rows("time,Temp,P (W)", "{t},,{v}\n{t:%F %R}:01,20,", DAYS), SUM * WH),
     "a French clock": Log(rows("Date;Heure;P (W)", "{t:%F};{t:%Hh%M};{v}", DAYS, 1800), SUM * WH / 2),
     "a compact time under any heading": Log(rows("POSTE;AAAAMMJJHH;P (W)", "751;{t:%Y%m%d%H};{v}", DAYS), SUM * WH),
     "the end of the query in each row": Log(
@@ -406,6 +418,10 @@ LAYOUTS = {
     "station codes above day and hundreds": Log(
         rows("94255\t2018\t1000\t0", lambda t, v, **_: f"{t:%j}\t{t.hour + 1}00\t{v}\t12", DAYS), SUM * WH, None,
         {"column": 3, "unit": "W/m2"}),
+    "coordinates above numbered columns": Log(
+        rows("* 2   year\n* 3   day\n* 4   irradiation   (kJ m-2 d-1)\n 6.25 50.5 12.", " 1 {t:%Y %j} {v}000. 3.5", POWER, 86_400),
+        sum(POWER) * 1e9),
+    "a total with a thousands mark below": Log(hourly("E (Wh)") + 'Total,"7,680"\n', SUM * WH),
     "station codes above dates": Log(rows("0,7201,7202", "{t},{v},3", DAYS), SUM * WH, None, {"column": 2, "unit": "W/m2"}),
     "station codes with no times": Log(
         rows("7201,7202", "{v},1", POWER), sum(POWER), None, {"column": 1, "unit": "mW", "step_s": 1}),

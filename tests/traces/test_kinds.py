@@ -61,11 +61,12 @@ def test_tables_under_titles_are_not_joined_unasked():
     assert inspect(text, step_s=1, where="all").trace is not None
 
 
+@pytest.mark.parametrize("lag", ["", ".02"])
 @pytest.mark.parametrize(("heading", "own", "other"), [("P (mW)", POWER, 40), ("RSSI", RSSI, -90)])
-def test_devices_that_share_each_time_are_not_merged_unasked(heading, own, other):
-    text = rows(f"time,{heading}", f"{{t}},{{v}}\n{{t}},{other}", own, 60)
+def test_devices_that_share_each_time_are_not_merged_unasked(heading, own, other, lag):
+    text = rows(f"time,{heading}", f"{{t}},{{v}}\n{{t}}{lag},{other}", own, 60)
     assert "as 2 devices would" in inspect(text).questions[0].text
-    assert inspect(text, where="all").trace is not None
+    assert inspect(text, where="all", max_step_s=90).trace is not None
 
 
 def test_a_total_can_be_denied():

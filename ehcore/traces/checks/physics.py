@@ -146,7 +146,11 @@ def _check_sign(readings: Floats, measure: Measure, options: TraceOptions) -> No
         return
     # A sensor's offset at night is negative too, but small.
     is_offset = QUANTITIES[measure.quantity].sunlight_w_m2 and middle > -20
-    if not is_offset and (readings < 0).sum() > max(2 * (readings > 0).sum(), 1) and readings.sum() < 0:
+    below, above = readings[readings < 0], readings[readings > 0]
+    is_mostly = len(below) > 2 * len(above) or (
+        len(below) > len(readings) / 4 and -below.sum() > 20 * above.sum()
+    )
+    if not is_offset and is_mostly and len(below) > 1 and readings.sum() < 0:
         text = f"{name} is mostly negative, and gives next to no energy. Check the column and unit. {_VOUCH}"
         raise UnsettledError("column", text, others=("quantity", "unit"))
 

@@ -37,25 +37,27 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero((steps < 0) & ~restarts)
     if is_named and totals.size > 1 and falls <= rises / 4:
         return True
-    if not rises or falls > rises / 20:
-        return False
     is_daily = timeline.step_s > DAY_S / 2
     hints = set(_PERHAPS_A_TOTAL.findall(measure.heading))
     is_hinted = bool(hints) and not is_daily
+    # A coarse counter ticks seldom, or not at all.
+    is_still = is_hinted and np.count_nonzero((steps == 0) & (totals[1:] > 0)) > max(3, len(steps) / 2)
+    if not (rises or is_still) or falls > rises / 20:
+        return False
     if restarts.any():
         # A daily counter starts again once a day, from its highest value. Bursts and sunsets do neither.
         is_overnight = not is_daily and (np.diff(times_s[1:][restarts]) > DAY_S / 2).all()
         needed = 2 if is_hinted else 3 if is_overnight and timeline.duration_s > DAY_S / 2 else 4
-        if rises < max(needed * (restarts.sum() + 1), 0 if is_hinted else _FEWEST_RISES):
+        if rises < max(needed * (restarts.sum() + 1), 0 if is_hinted else _FEWEST_RISES) and not is_still:
             return False
-    else:
+    elif not is_still:
         is_far_from_zero = totals[0] > 10 * (totals[-1] - totals[0])
         # By the number of other signs of a total. With none, 1, 2, 3, 4, 5 is likelier to be a trial.
         if rises < (_FEWEST_RISES - bool(np.ptp(steps)), 2, 1)[is_hinted + int(is_far_from_zero)]:
             return False
         # "Total" also means direct plus diffuse light.
         is_hinted &= measure.quantity == "energy" or totals[0] == 0 < totals[1]
-        is_hinted &= not (hints <= {"yield", "ertrag"} and _levels_off(steps))
+        is_hinted &= not (hints <= {"yield", "ertrag"} and _levels_off(steps, times_s, timeline))
         if not is_hinted and _may_be_sunrise(totals, measure, timeline):
             findings.assume("The values never fall, as in a morning. If they are a total, set cumulative.")
             return False
@@ -68,10 +70,11 @@ def is_running_total(values: Floats, measure: Measure, timeline: Timeline, findi
     raise UnsettledError("cumulative", text, CHOICES["cumulative"])
 
 
-def _levels_off(steps: Floats) -> bool:
-    """Towards noon the amounts rise ever more slowly, whereas their total rises fastest."""
+def _levels_off(steps: Floats, times_s: Floats, timeline: Timeline) -> bool:
+    """A morning's amounts rise fastest before ten, and then ever more slowly. Their total does so at noon."""
+    hour = (timeline.start.since_1970_s + times_s[steps.argmax()]) % DAY_S / 3600 if timeline.start else 12
     after = steps[steps.argmax() :]
-    return bool(len(after) > 2 and (np.diff(after) <= 0).all() and 0 < after[-1] < 0.7 * after[0])
+    return bool(hour < 10 and len(after) > 2 and (np.diff(after) <= 0).all() and 0 < after[-1] < after[0])
 
 
 def _may_be_sunrise(values: Floats, measure: Measure, timeline: Timeline) -> bool:

@@ -151,15 +151,17 @@ def check_one_device(
             )
     if times_s is not None and not has_hops and (count := _devices_in_turn(times_s, values)):
         text = (
-            f"Each time has {count} rows, which follow separate courses as {count} devices would. No column "
-            f'tells them apart, so give each a file of its own. To read them as one, choose "{EVERY_ROW}".'
+            f"The rows come {count} at a time, and follow separate courses as {count} devices would. "
+            f'No column tells them apart: give each its own file, or choose "{EVERY_ROW}" to merge them.'
         )
         raise UnsettledError("where", text, [EVERY_ROW])
 
 
 def _devices_in_turn(times_s: Floats, values: Floats) -> int:
     """How many, if a row's place among those of its time serves as a label. Otherwise zero."""
-    firsts = np.flatnonzero(np.diff(times_s, prepend=np.nan))
+    # Devices that are polled together may be stamped a moment apart.
+    waits_s = abs(np.diff(times_s, prepend=times_s[0]))
+    firsts = np.append(0, np.flatnonzero(waits_s > np.quantile(waits_s, 0.9) / 10))
     sizes = np.diff(firsts, append=len(times_s))
     count = int(np.median(sizes))
     if len(times_s) < _FEWEST_ROWS or len(firsts) < 3 or not 1 < count <= _MOST_UNNAMED_DEVICES:

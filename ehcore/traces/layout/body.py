@@ -81,19 +81,19 @@ class Body:
         places = number_each([" ".join(text.split()) for text in written], tidy)[places]
         return list(tidy), places
 
-    def numbers(self, column: Column) -> Floats:
+    def numbers(self, column: Column, kept: Ints | slice = slice(None)) -> Floats:
         """NaN where a cell holds none."""
         numbers = self.cells[column.index].map(lambda batch: self._parsed(batch, column))
         if not self.is_mark_given:
-            for at in np.flatnonzero(np.isinf(numbers))[:1]:
+            for at in np.arange(len(numbers))[kept][np.isinf(numbers[kept])][:1]:
                 text = quoted(self.text(column, at))
                 doubt = f"{text} in row {self.rows[at]} could have a decimal or a thousands mark."
                 raise UnsettledError("decimal_mark", doubt, CHOICES["decimal_mark"])
-        return numbers
+        return numbers[kept]
 
     def readings(self, column: Column, kept: Ints) -> Floats:
         """The numbers at these positions, unless many cells hold digits that make no number."""
-        numbers = self.numbers(column)[kept]
+        numbers = self.numbers(column, kept)
         count, first = self.with_digits(column, kept[np.isnan(numbers)])
         if count > max(1, 0.1 * len(kept)):
             place = f"in row {self.rows[first]} of {quoted(column.name)}"

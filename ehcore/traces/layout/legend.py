@@ -10,7 +10,9 @@ from ehcore.io.table import Row, Table
 from ehcore.traces.quantities import SECONDS_IN, TIME_UNITS, UNITS, Unit, find_unit, unit_spelt
 
 _BYTES_ABOVE, _BYTES_BELOW, _LONGEST_LINE, _MOST_LINES = 64_000, 8000, 400, 1000
-_NUMBERING = re.compile(r"""[#%*/!"\s]*(?:(?:col(?:umn)?\.?\s*(\d{1,4})[.):= ]|(\d{1,4})[.):] )\s*)?""", re.I)
+_NUMBERING = re.compile(
+    r"""[#%*/!"\s]*(?:(?:col(?:umn)?\.?\s*(\d{1,4})[.):= ]|(\d{1,4})[.): ] )\s*)?""", re.I
+)
 _AFTER_NAME = re.compile(r"""(?:\s*[:=.,;\t|"(\[–]|\s\s| - | in | is |[ _]units?\b)""", re.IGNORECASE)
 _NUMBER = r"[\s:=,;|\"]+(?:of |at )?(\+?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[ ,;\t\"]*([^\W\d_]+)?"
 _STEP = re.compile(

@@ -203,6 +203,9 @@ def _starts_with_codes(rows: Sequence[Sequence[str]], is_at_top: bool) -> bool:
     ]
     if is_at_top and sum(are_codes) >= max(2, len(others)):
         return True
+    # Such as a site's coordinates, above wider rows that begin with a whole number.
+    if len(rows[0]) < min(map(len, rows[1:])) and times[0] % 1 and not (times[1:] % 1).any():
+        return True
     if np.isnan(times).any() or (np.diff(times[1:]) < 0).mean() > 0.1:
         return False
     # 2359 could be the minute before midnight.

@@ -176,7 +176,9 @@ def _time_order(times_s: Floats, rows: Ints, times: Times, findings: Findings) -
         wanders = len(back) >= max(2, count / 4) and not is_dated and not is_even(ordered_s)
         # A counter that started again would be sorted in front, with a gap that the file does not have.
         wraps = not is_dated and len(back) < count / 5 and ordered_s.max() > 2 * steps_s.max()
-        if interleaves or repeats or wraps or wanders:
+        # A clock that loses power starts again in 1970 or 2000.
+        is_reset = ordered_s.max() > max(2000 * DAY_S, 100 * np.median(ordered_s))
+        if interleaves or repeats or wraps or wanders or is_reset:
             raise UnsettledError(
                 "step_s",
                 f"Time goes back at row {rows[back[0] + 1]}, as after a restart, with several series in one "
