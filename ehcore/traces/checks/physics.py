@@ -298,4 +298,4 @@ def _stands_still_in_gaps(levels: Floats, timeline: Timeline) -> bool:
     usual = np.quantile(np.nan_to_num(changes[~is_gap]), 0.9)
     lags = np.clip(np.sort(timeline.gaps_s)[-5:] // timeline.step_s, 1, len(levels) // 2).astype(int)
     chance = np.prod([np.mean(abs(levels[lag:] - levels[:-lag]) <= usual) for lag in lags])
-    return bool(len(levels) >= 30 and (changes[is_gap] <= usual).all() and chance < 0.1)
+    return bool(len(levels) >= 30 and (changes[is_gap] <= usual).all() and chance < 0.01)
