@@ -30,8 +30,9 @@ _STYLES = {
 _REACH = 0.2
 # The more slots a row has, the more its rate beyond the target counts, and the more gently its weight adapts.
 _GREED_PER_SLOT, _LEAST_GREED, _MOST_GREED, _AGILE_SLOTS = 0.006, 0.03, 0.25, 8
-# The decomposition finds good sum-rate schedules itself, so later rounds of annealing get only this share.
-_LATER_SUM_SHARE = 0.3
+# For the sum-rate, or within this gap, the decomposition finds the best schedules itself. Later rounds of
+# annealing then get only this share of their effort.
+_NARROW_GAP, _REDUCED_SHARE = 0.004, 0.3
 # The share of slots to try that are drawn from the decomposition's recent columns, once there are any.
 _USAGE_SHARE = 0.7
 # The first round is kept short, so that even the largest problem soon comes to the decomposition.
@@ -85,9 +86,10 @@ class Search:
         weights = np.maximum(guide.weights, 0.05 / problem.rows)
         weights[problem.transmitters :] = 0.0
         waste_penalty = 2 * guide.waste_price + slot_scale / max(float(problem.harvest_mj.mean()), 1e-300)
+        is_minor = self._rounds and (is_sum or run.bound < (1 + _NARROW_GAP) * run.value)
         return Plan(
             goal=SUM if is_sum else MIN,
-            effort=self.effort * (_LATER_SUM_SHARE if is_sum and self._rounds else 1.0),
+            effort=self.effort * (_REDUCED_SHARE if is_minor else 1.0),
             first_temperature=style.first_temperature * slot_scale,
             last_temperature=style.last_temperature * slot_scale,
             to_beat=run.value,

@@ -35,6 +35,7 @@ def bound_by_counting(run: Run, pricer: Pricer) -> Floats:
         row, count = loose[0]
         pricer.fill(row, costs[row], one)
         wanted, tolerance = np.arange(own.shape[1]) == count, 0.1 * run.wanted_gap * bound
-        own[row, count] = min(pricer.best_column(None, wanted, tolerance, _NODE_LIMIT)[0], bound)
+        most_rate, _ = pricer.best_column(None, wanted, tolerance, _NODE_LIMIT, least=run.value)
+        own[row, count] = min(most_rate, bound)
         is_exact[row, count] = True
     return most_rates

@@ -28,12 +28,12 @@ from ehcore.solvers.lagrangian.subgradient import Demand, Point, Subgradient
 from ehcore.solvers.lagrangian.value_tables import Balance, sample_prices
 from ehcore.solvers.relaxation import Relaxation
 
-_SOURCE = "Lagrangian decomposition"
+_SOURCE, _PARTITIONING = "Lagrangian decomposition", "set partitioning"
 _TINIEST_RATE = 1e-250
 # A table's width and its levels of price, from quick to tight. Each takes over when the steps have converged.
 _PLAIN_TABLES = (2, 6), (4, 12), (8, 32), (24, 64)
 _COUNTING_TABLES = (2, 10), (4, 20), (8, 40)
-_COUNTING_BOUND_TABLE = 3, 24
+_FIRST_COUNTING_BOUND_TABLE, _LATER_COUNTING_BOUND_TABLE = (3, 24), (4, 40)
 # From this K × M on, the quickest tables come first.
 _QUICKEST_FROM_CELLS = 100_000
 # Limits on the numbers in all tables and the columns in all lists, for memory.
@@ -74,18 +74,15 @@ class Decomposition:
         self._run, self._is_sum, self._slot_scale = run, run.objective == "sum", relaxation.slot_scale
         problem = self._problem = run.problem
         self._has_target = (np.arange(problem.rows) < problem.transmitters) & (not self._is_sum)
-        self._sampled = sample_prices(problem, relaxation.shares)
+        self._relaxation = relaxation
         self._bars, self._missed_mj = np.where(problem.allowed, 0.0, np.inf), problem.missed_mj
         self._waste_room_mj = relaxation.waste_room_mj if problem.waste_cap_mj < np.inf else 0.0
         self._margin, self._has_failed, self._steps = _FIRST_MARGIN * self._slot_scale, False, 0
-        self._tops, self._most_rates = self._top_counts(), np.full((problem.rows, 1), np.inf)
-        self._counted_rates = self._most_rates
+        self._tops, self._counted_rates = self._top_counts(), np.full((problem.rows, 1), np.inf)
         first, *later = _PLAIN_TABLES if problem.cells >= _QUICKEST_FROM_CELLS else _PLAIN_TABLES[1:]
         later = [(width, levels) for width, levels in later if problem.cells * width * levels < _MOST_ENTRIES]
         ladder = [(0 * self._tops, *table) for table in (first, *later)]
         if self._tops.any():
-            counter = Pricer(run, self._sampled, self._tops, *_COUNTING_BOUND_TABLE)
-            self._counted_rates = bound_by_counting(run, counter)
             ladder[1:] = [(self._tops, *table) for table in _COUNTING_TABLES]
         self._ladder = ladder
         self.usage: Floats | None = None
@@ -108,14 +105,20 @@ class Decomposition:
         return tops * (self._problem.slots * tops.sum() <= _MOST_COUNTED)
 
     def _climb(self, point: Point) -> None:
-        """Go on to the next tables of the ladder."""
-        self._pricer = Pricer(self._run, self._sampled, *self._ladder.pop(0))
+        """Go on to the next tables of the ladder, on a grid that suits the best schedule so far."""
+        run, problem = self._run, self._problem
+        sampled = sample_prices(problem, (self._relaxation.shares + problem.shares_of(run.best_owners)) / 2)
+        # Where slot prices have not beaten the simpler bounds, one weak row may decide all: count again.
+        if self._tops.any() and (not self._steps or run.best_bound[1] not in (_SOURCE, _PARTITIONING)):
+            table = _LATER_COUNTING_BOUND_TABLE if self._steps else _FIRST_COUNTING_BOUND_TABLE
+            counted_rates = bound_by_counting(run, Pricer(run, sampled, self._tops, *table))
+            self._counted_rates = np.minimum(self._counted_rates, counted_rates)
+        self._pricer = Pricer(run, sampled, *self._ladder.pop(0))
         if self._pricer.counts_slots and point.multipliers.shape[1] == 1:
             # One multiplier suits the count that barely reaches the target, and the other the next.
             spread = np.where(self._has_target[:, None], [0.7, 1.4], 1.0)
             prices = point.prices.mean() + _COUNTED_SPREAD * (point.prices - point.prices.mean())
             point = Point(prices, point.multipliers * spread, point.waste_price)
-            self._most_rates = self._counted_rates
             self._margin, self._has_failed = _FIRST_MARGIN * self._slot_scale, False
         self._dual = Subgradient(self._problem, point, self._slot_scale)
 
@@ -196,7 +199,9 @@ class Decomposition:
 
     def _counts(self, row: int | slice, target: float) -> Flags:
         """The numbers of slots with which a row may reach the target."""
-        return self._most_rates[row] >= target * self._has_target[row, None]
+        if not self._pricer.counts_slots:
+            return np.ones((self._problem.rows, 1), bool)[row]
+        return self._counted_rates[row] >= target * self._has_target[row, None]
 
     def _scores(self, point: Point, earnings: Floats, target: float, row: int | slice) -> Floats:
         """Bounds on a row's score, for each multiplier and count."""
@@ -253,7 +258,7 @@ class Decomposition:
                 if self._has_failed:
                     return
             elif (unreachable := self._rule_out(dual.best, target, effort)) is not None:
-                run.tighten(unreachable if unreachable > _TINIEST_RATE else 0.0, "set partitioning")
+                run.tighten(unreachable if unreachable > _TINIEST_RATE else 0.0, _PARTITIONING)
                 self._margin *= _WIDEN
             else:
                 tried = max(dual.lowest - target, 0.0) * dual.slope + 0.01 * self._slot_scale

@@ -223,11 +223,19 @@ class Pricer:
         return owners
 
     def best_column(
-        self, target: float | None, counts: Flags, tolerance: float, node_limit: float
+        self,
+        target: float | None,
+        counts: Flags,
+        tolerance: float,
+        node_limit: float,
+        least: float = NO_COLUMN,
     ) -> tuple[float, Columns]:
-        """A bound on the best score, within `tolerance` unless the nodes run out, and ever better columns."""
-        found, unreached = self._search(target, counts, -math.inf, -tolerance, node_limit, _MOST_IMPROVEMENTS)
-        return max(found.scores.max(initial=NO_COLUMN) + tolerance, unreached), found
+        """A bound on the best score, and ever better columns.
+
+        It is within `tolerance`, unless the nodes run out or no column scores `least`.
+        """
+        found, unreached = self._search(target, counts, least, -tolerance, node_limit, _MOST_IMPROVEMENTS)
+        return max(found.scores.max(initial=least) + tolerance, unreached), found
 
     def every_column(
         self, target: float | None, counts: Flags, least_score: float, node_limit: float, most: int
