@@ -29,6 +29,8 @@ _RAISE, _RELAX = 1.05, 0.98
 # A weight stays above this share of where it began, so that no row forgets its rate altogether.
 _LEAST_WEIGHT = 0.05
 _EPOCH_EFFORT = 2000
+# Breaking ties ends once this share of the effort has passed with no gain.
+_LEXIMIN_PATIENCE = 0.2
 
 
 class Plan(NamedTuple):
@@ -201,7 +203,8 @@ def anneal(
 ) -> None:
     """Run one round, and leave the best schedule met that keeps the waste cap in `best_owners`."""
     spent, best_value, target, temperature, next_epoch, work = 0.0, -1.0, 0.0, 0.0, 0.0, -1.0
-    while spent < plan.effort and best_value < plan.bound and not stop[0]:
+    enough = plan.effort
+    while spent < enough and best_value < plan.bound and not stop[0]:
         if work < 0:
             value = walk.rates[0, 0]
             for row in range(1, problem.transmitters):
@@ -212,6 +215,8 @@ def anneal(
                     best_owners[slot] = walk.owners[slot]
             if plan.goal == MIN:
                 target = min(max(best_value, plan.to_beat) + plan.reach, plan.bound)
+            elif plan.goal == LEXIMIN:
+                enough = min(spent + _LEXIMIN_PATIENCE * plan.effort, plan.effort)
         if spent >= next_epoch and plan.goal != LEXIMIN:
             cooled = (plan.last_temperature / plan.first_temperature) ** (spent / plan.effort)
             temperature, next_epoch = (

@@ -48,7 +48,7 @@ class Search:
     def __init__(self, run: Run) -> None:
         self._run, self._rounds, self._has_converged = run, 0, False
         self.relaxation = Relaxation(run)
-        self.effort = min(1e4 + 25.0 * run.problem.cells, _MOST_FIRST_EFFORT)
+        self.effort = min(7e3 + 25.0 * run.problem.cells, _MOST_FIRST_EFFORT)
 
     def next_round(self, usage: Floats | None = None) -> None:
         """`usage` says how often each row has lately chosen each slot in the decomposition."""

@@ -137,8 +137,8 @@ class Decomposition:
             effort += self._pricer.work
             self._step()
             effort -= self._pricer.work
-            if self._steps == _PLAIN_STEPS:  # An easy case can be settled now.
-                return
+            if self._steps == _PLAIN_STEPS or (self._steps < _PLAIN_STEPS and self._dual.converged):
+                return  # An easy case can be settled now.
 
     def _step(self) -> None:
         run, point = self._run, self._dual.point
@@ -252,6 +252,7 @@ class Decomposition:
         run, dual = self._run, self._dual
         enough = self._pricer.work + 4 * effort
         while not run.finished and dual.lowest < np.inf and self._pricer.work < enough:
+            work_before = self._pricer.work
             target = max(dual.lowest - self._margin / dual.slope, run.cutoff, _TINIEST_RATE)
             if target > max(run.bound - 0.1 * (run.bound - run.value), run.cutoff):  # Too little to gain.
                 self._margin *= _WIDEN
@@ -259,7 +260,7 @@ class Decomposition:
                     return
             elif (unreachable := self._rule_out(dual.best, target, effort)) is not None:
                 run.tighten(unreachable if unreachable > _TINIEST_RATE else 0.0, _PARTITIONING)
-                self._margin *= _WIDEN
+                self._margin *= _WIDEN**2 if self._pricer.work - work_before < effort / 4 else _WIDEN
             else:
                 tried = max(dual.lowest - target, 0.0) * dual.slope + 0.01 * self._slot_scale
                 self._margin, self._has_failed = _NARROW * min(self._margin, tried), True
