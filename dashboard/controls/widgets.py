@@ -37,14 +37,21 @@ def _reporting(name: str, value: object, on_change: OnChange) -> dict[str, Any]:
     A slow browser goes on reporting the old one for a while, which must not undo the change.
     """
     keys = st.session_state.setdefault("widget_keys", {})
-    if st.session_state.get(keys.setdefault(name, name), value) != value:
-        keys[name] = f"{name}-{secrets.token_hex(4)}"
-    key = keys[name]
+    known = st.session_state.setdefault("widget_values", {})
+    key = keys.setdefault(name, name)
 
     def report() -> None:
         if key == keys[name]:
-            on_change(st.session_state[key])
+            on_change(shown := st.session_state[key])
+            known[name] = shown
 
+    if (shown := st.session_state.get(key, value)) != value:
+        # A newer run can stop the one that is reporting a change, and Streamlit does not report it again.
+        if shown != known.get(name, shown):
+            report()
+            st.rerun()
+        key = keys[name] = f"{name}-{secrets.token_hex(4)}"
+    known[name] = value
     return {"key": key, "on_change": report}
 
 

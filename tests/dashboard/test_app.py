@@ -10,9 +10,11 @@ import numpy as np
 import oracle
 import pytest
 from scenarios import generated
+from streamlit.runtime.scriptrunner import StopException
 from streamlit.testing.v1 import AppTest
 
 import ehcore
+from dashboard.controls.state import State
 
 ROOT = Path(__file__).parents[2]
 PAPER = (ROOT / "tests" / "data" / "paper-2x4.csv").read_bytes()
@@ -120,6 +122,23 @@ def test_a_browser_that_skips_the_first_run_still_gets_the_links_settings():
         assert list(slider.proto.default) == list(np.ravel(slider.value))
     for box in (*app.number_input, *app.toggle, *app.selectbox):
         assert box.proto.set_value or box.proto.default == box.value
+
+
+def test_a_move_is_kept_when_a_newer_run_cuts_its_report_short(monkeypatch):
+    change, stops = State.change, [StopException()]
+
+    def cut_short_once(*arguments):
+        if stops:
+            raise stops.pop()
+        change(*arguments)
+
+    monkeypatch.setattr(State, "change", cut_short_once)
+    app = opened(M="4")
+    slider = app.slider(key="epsilon").set_value(0.3)
+    for _ in range(2):  # A browser sends every widget's value with each run.
+        slider.run()
+    assert not stops
+    assert headline(app) == optima(slots=4, epsilon=0.3)
 
 
 def test_reset_moves_the_sliders_back():
