@@ -90,3 +90,12 @@ def test_counting_sees_that_someone_gets_only_one_slot():
     run, pricer = pricer_for(scenario, "min", levels=24)
     bound_by_counting(run, pricer)
     assert run.best_bound == (pytest.approx(math.log(1 + 2), rel=1e-6), "counting whole slots")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_counting_finds_the_optimum_when_one_transmitter_is_far_the_weakest(seed):
+    settings = ehcore.Settings(slots=8, distance_m=(1, 30), noise_dbm=-10, battery_mj=5, seed=seed)
+    scenario = ehcore.generate_scenario(settings)
+    run, pricer = pricer_for(scenario, "min", width=4, levels=40, top=8)
+    bound_by_counting(run, pricer)
+    assert run.value * bits_per_nat(scenario) == pytest.approx(optimum(scenario, "min"), rel=1e-6)

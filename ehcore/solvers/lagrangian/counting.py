@@ -7,8 +7,8 @@ Time-sharing misses this rounding, which is most of its gap when each transmitte
 import numpy as np
 
 from ehcore.engine.run import Run
-from ehcore.model.arrays import Floats
-from ehcore.solvers.lagrangian.pricing import Pricer
+from ehcore.model.arrays import Flags, Floats, Ints
+from ehcore.solvers.lagrangian.pricing import Pricer, slots_in
 
 _NODE_LIMIT = 20_000
 # The tables round up by less than this factor, so a bound further above the best one is not worth refining.
@@ -35,7 +35,16 @@ def bound_by_counting(run: Run, pricer: Pricer) -> Floats:
         row, count = loose[0]
         pricer.fill(row, costs[row], one)
         wanted, tolerance = np.arange(own.shape[1]) == count, 0.1 * run.wanted_gap * bound
-        most_rate, _ = pricer.best_column(None, wanted, tolerance, _NODE_LIMIT, least=run.value)
+        most_rate, found = pricer.best_column(None, wanted, tolerance, _NODE_LIMIT, least=run.value)
+        if len(found.masks):
+            run.offer(_with_column(run, row, slots_in(found.masks[-1], problem.slots) > 0))
         own[row, count] = min(most_rate, bound)
         is_exact[row, count] = True
     return most_rates
+
+
+def _with_column(run: Run, row: int, column: Flags) -> Ints:
+    """The best schedule with one row's slots changed. If that row is far the weakest, it is the optimum."""
+    others = np.where(run.problem.allowed, run.problem.peak_rates, -np.inf)
+    others[row] = -np.inf
+    return np.where(column, row, np.where(run.best_owners == row, others.argmax(axis=0), run.best_owners))

@@ -42,6 +42,8 @@ _MOST_ENTRIES, _MOST_COLUMNS = 2e7, 1_000_000
 _MOST_ROW_COUNTED, _MOST_COUNTED, _HIGHEST_COUNT = 14_000, 400_000, 61
 # Counting takes over after this many steps without it, which place the prices cheaply.
 _PLAIN_STEPS = 12
+# With this many slots for each row, one more or less matters little, so counting comes last.
+_MANY_SLOTS_EACH = 25
 # Once slots are counted, the best prices are flatter. They start with this share of their spread.
 _COUNTED_SPREAD = 0.6
 # The limit on the search for one row's best column in a step.
@@ -82,9 +84,9 @@ class Decomposition:
         first, *later = _PLAIN_TABLES if problem.cells >= _QUICKEST_FROM_CELLS else _PLAIN_TABLES[1:]
         later = [(width, levels) for width, levels in later if problem.cells * width * levels < _MOST_ENTRIES]
         ladder = [(0 * self._tops, *table) for table in (first, *later)]
-        if self._tops.any():
-            ladder[1:] = [(self._tops, *table) for table in _COUNTING_TABLES]
-        self._ladder = ladder
+        counting = [(self._tops, *table) for table in _COUNTING_TABLES if self._tops.any()]
+        self._counts_early = bool(counting) and problem.slots < _MANY_SLOTS_EACH * problem.transmitters
+        self._ladder = ladder[:1] + counting if self._counts_early else ladder + counting[1:]
         self.usage: Floats | None = None
         """How often each row has lately chosen each slot, once slots are counted."""
         # Halfway between the best two bids, a price leaves both rows a clear choice.
@@ -92,9 +94,7 @@ class Decomposition:
         bids = np.sort(guide.bids, axis=0)[-2:]
         prices = np.where(bids[0] > -np.inf, bids, bids[-1]).mean(axis=0)
         multipliers = np.where(self._has_target, np.maximum(guide.weights, 1e-9), 1.0)[:, None]
-        self._climb(
-            Point(prices, multipliers, guide.waste_price),
-        )
+        self._climb(Point(prices, multipliers, guide.waste_price))
 
     def _top_counts(self) -> Ints:
         """A little above each row's number of slots in the best schedule; all 0 if counting is too dear."""
@@ -126,12 +126,10 @@ class Decomposition:
         """Take subgradient steps. Each gives a bound, and most give a schedule."""
         while effort > 0 and not self._run.finished:
             is_time_to_count = (
-                self._steps == _PLAIN_STEPS and self._tops.any() and not self._pricer.counts_slots
+                self._counts_early and self._steps == _PLAIN_STEPS and not self._pricer.counts_slots
             )
             if self._ladder and (self._dual.converged or is_time_to_count):
-                self._climb(
-                    self._dual.best,
-                )
+                self._climb(self._dual.best)
             elif self._dual.converged:
                 return
             effort += self._pricer.work
