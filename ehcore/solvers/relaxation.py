@@ -12,7 +12,7 @@ import numpy as np
 from ehcore.engine.cuts import Cuts, cuts_at
 from ehcore.engine.run import Run
 from ehcore.engine.waterfill import Filling, water_fill
-from ehcore.model.arrays import Floats, Ints
+from ehcore.model.arrays import Floats, Ints, dot
 
 _SOURCE = "the time-sharing relaxation"
 _SHARE_STEP = 2.0**-24
@@ -40,7 +40,7 @@ class Certificate:
         return self.bids.max(axis=0) - self.bids
 
     def regret_of(self, shares: Floats) -> float:
-        return float(self.bids.max(axis=0).sum() - np.vdot(shares, np.maximum(self.bids, -1e200)))
+        return float(self.bids.max(axis=0).sum()) - dot(shares, np.maximum(self.bids, -1e200))
 
 
 class Relaxation:
@@ -135,7 +135,7 @@ class Relaxation:
 
     def _slot_scale(self, filling: Filling) -> float:
         """A geometric mean: at a low signal-to-noise ratio a few slots are worth far more than the rest."""
-        worth = self._weights @ (filling.prices[:, :-1] * filling.spend_mj)
+        worth = np.einsum("k,ki,ki->i", self._weights, filling.prices[:, :-1], filling.spend_mj)
         typical = float(np.exp(np.log(np.maximum(worth, 1e-3 * worth.mean() + 1e-300)).mean()))
         return max(
             typical,

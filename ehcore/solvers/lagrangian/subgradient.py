@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.engine.problem import Problem
-from ehcore.model.arrays import Floats, Ints
+from ehcore.model.arrays import Floats, Ints, dot
 
 _DEFLECTION = 1.5
 # The step size shrinks after so many steps with no lower bound, and has converged once it is the least.
@@ -72,13 +72,13 @@ class Subgradient:
         is_binding = excess_mj > 0 or point.waste_price > 0
         waste_scale = is_binding / max(np.sqrt(problem.slots) * problem.harvest_mj.mean(), 1e-100)
         gradient = np.concatenate((excess_slots, rate_scales * demand.shortfalls, [waste_scale * excess_mj]))
-        zigzag = max(-float(last @ gradient), 0.0) / max(float(last @ last), 1e-9)
+        zigzag = max(-dot(last, gradient), 0.0) / max(dot(last, last), 1e-9)
         direction = gradient + _DEFLECTION * zigzag * last
         if not direction.any():
             self._step_size = 0.0
             return
         self._direction = direction
-        move = self._step_size * max(margin, 0) / (direction @ direction) * direction
+        move = self._step_size * max(margin, 0) / dot(direction, direction) * direction
         prices, multipliers = point.prices + move[: problem.slots], point.multipliers.copy()
         active = np.arange(problem.rows), demand.active
         old = multipliers[active]

@@ -25,7 +25,7 @@ from ehcore.model.arrays import Floats, Ints
 # Schedules whose prices place the grid: more give a better grid, and each costs one water-filling.
 _MOST_SAMPLES, _SAMPLED_CELLS = 16, 200_000
 # Prices closer than this, relatively, add no accuracy.
-_FINEST_STEP = 0.004
+_FINEST_STEP = 0.001
 
 
 class PriceGrid(NamedTuple):
@@ -67,7 +67,8 @@ def make_grid(problem: Problem, sampled: list[Floats], levels: int) -> PriceGrid
     prices, steps = np.zeros((problem.rows, levels + 4)), _FINEST_STEP * np.arange(levels)
     for row, seen in enumerate(sampled):
         logs = np.log(seen if len(seen) else 1 / problem.energy_units_mj[row : row + 1])
-        logs = np.interp(np.linspace(0, len(logs) - 1, levels), np.arange(len(logs)), logs)
+        # Prices that do occur, and none between: where rates are nearly linear, only those are tight.
+        logs = logs[np.linspace(0, len(logs) - 1, levels).round().astype(np.int64)]
         inner = np.exp(np.maximum.accumulate(logs - steps) + steps)
         # Beyond the samples, a few coarse prices serve a row that is nearly full or nearly empty.
         prices[row, 1:] = inner[0] / 2, *inner, 2 * inner[-1], 8 * inner[-1]
