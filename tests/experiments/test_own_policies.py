@@ -4,6 +4,7 @@ import enum
 import functools
 import os
 import random
+import runpy
 import subprocess
 import sys
 import threading
@@ -142,7 +143,7 @@ def helper(slot):
     return 13 if slot > 4 else 1
 def make(closed):
     def policy(now, default=15):
-        if now.slot in {"a", "b", "c", 17}:
+        if now.slot in {"a", "b", "c", ("d", 1), None, 17}:
             import imported
             return 1, LATE + TABLE.sum() + Limits.most + closed + default + imported.POWER + compiled()
         return 0, helper(now.slot) * float(open("weights").read())
@@ -173,6 +174,32 @@ def test_a_checkpoint_never_resumes_an_edited_policy(checkpointed, old, new):
     with pytest.raises(InputError, match="since been edited"):
         sweep(defined(CELL.replace(old, new)), checkpoint="progress")
     assert (checkpointed / "progress").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["import lab.first", "from lab import first", "from . import first", "from .first import helper"],
+)
+def test_a_checkpoint_follows_imports_that_a_policy_makes_as_it_runs(tmp_path, monkeypatch, statement):
+    (lab := tmp_path / "lab").mkdir()
+    sources = {
+        "__init__": "",
+        "main": f"def policy(now):\n    if now.slot > 9:\n        {statement}\n    return 0, 1",
+        "first": "def helper():\n    from .second import POWER",
+        "second": "POWER = 1",
+        "unrelated": "",
+    }
+    for name, source in sources.items():
+        (lab / f"{name}.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    policy = runpy.run_path(str(lab / "main.py"))["policy"]
+    run = functools.partial(sweep, policy, checkpoint=tmp_path / "progress")
+    run()
+    (lab / "unrelated.py").write_text("POWER = 2")
+    assert run().complete
+    (lab / "second.py").write_text("POWER = 2")
+    with pytest.raises(InputError, match="since been edited"):
+        run()
 
 
 def test_a_checkpoint_notices_a_changed_file_that_only_the_last_point_reads(tmp_path):

@@ -4,16 +4,13 @@ It is pickled by value, with the globals, helpers and classes that it reaches in
 worker need not import them. Each realisation gets a fresh copy, so no result depends on where it ran.
 """
 
-import dis
 import functools
 import hashlib
-import importlib.util
 import io
 import marshal
 import pickle
 import random
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +21,12 @@ import cloudpickle
 import numpy as np
 
 from ehcore.errors import InputError
+from ehcore.experiments.sweeps.imports import (
+    files_imported_by,
+    files_of_module,
+    is_own_file,
+    with_their_imports,
+)
 from ehcore.policies.episode import PolicyFunction
 
 _CACHED_FUNCTION = type(functools.cache(abs))
@@ -34,7 +37,7 @@ class Snapshot:
 
     def __init__(self, policy: PolicyFunction, name: str) -> None:
         self.obstacle, self._pickled = "", b""
-        self._unsent_files: list[str] = []
+        self._unsent_files: list[Path] = []
         modules = _own_modules()
         for by_value in (modules, []):  # A module that holds a lock, say, is left for workers to import.
             try:
@@ -44,7 +47,9 @@ class Snapshot:
                 return
             except Exception as error:
                 cause = error
-                self._unsent_files = [str(each.__file__) for each in modules if each.__name__ != "__main__"]
+                self._unsent_files = [
+                    Path(str(each.__file__)) for each in modules if each.__name__ != "__main__"
+                ]
         self._original, self.obstacle = policy, f"The policy {name} cannot be copied ({cause})"
 
     def copy(self, seed: int, realisation: int) -> PolicyFunction:
@@ -66,21 +71,17 @@ class Snapshot:
         with _pickling_by_value([] if self._unsent_files else _own_modules()):
             hasher = _Hasher()
             digest = hashlib.sha256(hasher.dumps(pickle.loads(self._pickled)[0]))
-        for path in sorted({*hasher.files, *self._unsent_files}):
+        for path in sorted(with_their_imports([*hasher.files, *self._unsent_files])):
             with suppress(OSError):
-                digest.update(Path(path).read_bytes())
+                digest.update(path.read_bytes())
         return digest.hexdigest()[:24]
 
 
 def _own_modules() -> list[ModuleType]:
-    """Those that are neither installed nor part of Python."""
-    python, own = sysconfig.get_path("stdlib"), []
+    own = []
     for name, module in list(sys.modules.items()):
         names = vars(module) if type(module) is ModuleType else {}
-        path = str(names.get("__file__"))
-        is_installed = "site-packages" in path or "dist-packages" in path or path.startswith(python)
-        is_ours = name.partition(".")[0] == "ehcore"
-        if path.endswith(".py") and names["__name__"] == name and not (is_installed or is_ours):
+        if is_own_file(str(names.get("__file__"))) and names["__name__"] == name:
             own.append(module)
     return own
 
@@ -133,24 +134,24 @@ class _Hasher(_Copier):
 
     def __init__(self) -> None:
         super().__init__()
-        self.files: set[str] = set()
+        self.files: set[Path] = set()
 
     def persistent_id(self, item: Any) -> object:
         if type(item) is str:  # A pickle would also record which equal strings are one object.
             return item.encode(errors="backslashreplace")
-        if type(item) in (set, frozenset) and all(isinstance(each, str | int | float) for each in item):
+        if type(item) in (set, frozenset) and all(map(_is_literal, item)):
             return sorted(map(repr, item))
         if type(item).__name__ == "CPUDispatcher":  # Numba's, which has a random id.
             return item.py_func
         if hasattr(type(item), "data_ptr") and hasattr(item, "tolist"):  # PyTorch pickles a tensor's address.
             return item.tolist()
         if isinstance(item, CodeType):
-            for instruction in dis.get_instructions(item):
-                if instruction.opname == "IMPORT_NAME":
-                    self._refer_to(instruction.argval)
+            self.files.update(files_imported_by(item))
             return item.co_code, item.co_consts, item.co_names, item.co_varnames, item.co_exceptiontable
         if isinstance(item, ModuleType | FunctionType | type) and self._goes_by_name(item):
-            self._refer_to(item.__name__ if isinstance(item, ModuleType) else item.__module__)
+            self.files.update(
+                files_of_module(item.__name__ if isinstance(item, ModuleType) else item.__module__)
+            )
         return None
 
     def _goes_by_name(self, item: Any) -> bool:
@@ -159,7 +160,9 @@ class _Hasher(_Copier):
         module = sys.modules.get(item.__module__)
         return item.__module__ != "__main__" and getattr(module, item.__name__, None) is item
 
-    def _refer_to(self, module: str) -> None:
-        with suppress(ImportError, ValueError):
-            if (spec := importlib.util.find_spec(module)) and spec.origin and spec.origin.endswith(".py"):
-                self.files.add(spec.origin)
+
+def _is_literal(item: object) -> bool:
+    """Whether its `repr` says all about it. A set's order differs from process to process."""
+    if isinstance(item, tuple):
+        return all(map(_is_literal, item))
+    return isinstance(item, str | bytes | int | float | None)
