@@ -14,7 +14,7 @@ import numpy as np
 from ehcore.errors import InputError, SolverError
 from ehcore.io.schedule_csv import ScheduleFile
 from ehcore.methods.evaluating import evaluate_airtime
-from ehcore.model.parameters import SCENARIO_SETTINGS, value_text
+from ehcore.model.parameters import PARAMETERS, SCENARIO_SETTINGS, value_text
 from ehcore.model.result import Objective, Result
 from ehcore.model.scenario import Scenario
 from ehcore.model.wording import OPTIMUM_GAP, is_optimum, number, objective_name
@@ -145,10 +145,16 @@ def _brief(value: np.ndarray) -> str:
 
 
 def _rows_of(found: Scenario, wanted: Scenario) -> list[int]:
-    """Transmitters are matched by name, so a file may be sorted; failing that, by their order."""
+    """Transmitters are matched by name, so a file may be sorted; failing that, by values, then by order."""
     if set(found.labels) == set(wanted.labels):
         return [found.labels.index(label) for label in wanted.labels]
-    return list(range(wanted.transmitters))
+    tables = [name for name, row in PARAMETERS.items() if row.varies_by in ("transmitter", "slot")]
+    has, should = (np.column_stack([getattr(each, name) for name in tables]) for each in (found, wanted))
+    left, matches = list(range(wanted.transmitters)), []
+    for values in should:
+        matches.append(next((row for row in left if np.allclose(has[row], values, _SAME_NUMBER, 0)), None))
+        left = [row for row in left if row != matches[-1]]
+    return [left.pop(0) if row is None else row for row in matches]
 
 
 def commonest(scenarios: Sequence[Scenario]) -> tuple[int, int]:

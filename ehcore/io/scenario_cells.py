@@ -4,13 +4,13 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ehcore.errors import InputError
-from ehcore.io.cells import is_number, name_key, parse_numbers, quoted, unguard_formula
+from ehcore.io.cells import is_number, name_key, parse_number, parse_numbers, quoted, unguard_formula
 from ehcore.io.sources import Source
 from ehcore.io.table import HEAD_ROWS, Table, open_table
 from ehcore.model.arrays import Flags, Floats, Ints
@@ -27,9 +27,9 @@ _REQUIRED = ("transmitter", "slot", "fading_gain", "harvest_mj")
 _NAMES = {name_key(name): name for name in (*_REQUIRED, *SCENARIO_SETTINGS)}
 _IGNORED_KEY = re.compile("|".join(("", r"unnamed\d+", "index", *map(name_key, RESULT_COLUMNS))))
 _SLOT = replace(PARAMETERS["slots"], lowest=0)
-_TRUE = ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "verdadero", "vero", "waar")
-_FALSE = ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falso", "onwaar")
-TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
+_TRUE = ("true", "yes", "y", "t", "on", "wahr", "vrai", "verdadero", "vero", "waar")
+_FALSE = ("false", "no", "n", "f", "off", "falsch", "faux", "falso", "onwaar")
+_TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
 
 
 @dataclass(frozen=True)
@@ -96,8 +96,8 @@ class ScenarioCells:
         cells = self.columns[name]
         parameter = _SLOT if name == "slot" else PARAMETERS[name]
         if parameter.is_flag:
-            values = np.array([TRUTH.get(cell.strip().lower(), math.nan) for cell in cells])
-            valid = ~np.isnan(values)
+            values = self.flags(name)
+            valid = (values == 0) | (values == 1)
         else:
             values = parse_numbers(cells, self.table.decimal_mark)
             valid = (values >= parameter.lowest) & (values <= parameter.highest)
@@ -114,6 +114,15 @@ class ScenarioCells:
                 requirement += f" for {quoted(self.columns['transmitter'][at].strip())}"
             raise self._error(name, at, requirement)
         return values
+
+    def flags(self, name: str) -> Floats:
+        """1 or 0 for a word such as true or no. A number stays as it is, and anything else is NaN."""
+        cells = self.columns[name]
+        known = {
+            cell: _TRUTH.get(cell.strip().lower(), parse_number(cell, self.table.decimal_mark))
+            for cell in set(cells)
+        }
+        return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
 
     def constants(self, name: str, groups: Ints, subjects: Sequence[str]) -> Floats:
         """The one value that each group of rows gives, or NaN where all its rows are blank."""
@@ -143,9 +152,10 @@ def _among(cells: Sequence[str], words: Sequence[str]) -> Flags:
     return np.fromiter(map(matches.__contains__, cells), np.bool_, len(cells))
 
 
-def read_cells(source: Source, notices: list[str], extra: tuple[str, ...] = ()) -> ScenarioCells:
-    """The scenario's columns and any of the `extra` ones, down to the last row of data."""
-    table = open_table(source, keys=frozenset(_NAMES))
+def read_cells(source: Source, notices: list[str], extra: Mapping[str, str] | None = None) -> ScenarioCells:
+    """The scenario's columns, down to the last row of data. `extra` has any others, each with its unit."""
+    extra_names = {name_key(name): name for name in extra or ()}
+    table = open_table(source, keys=frozenset(_NAMES), extra_keys=extra_names)
     notices += table.notices
     if (header := table.row_naming(frozenset(_NAMES))) is None:
         raise InputError(
@@ -153,11 +163,10 @@ def read_cells(source: Source, notices: list[str], extra: tuple[str, ...] = ()) 
             "Raw measurements go to ehcore trace, or to the dashboard's page Your data."
         )
     number, headings = header
-    names = _NAMES | {name_key(name): name for name in extra}
-    indices = _find_columns(f"{table.name}, row {number}", headings, names, notices)
+    indices = _find_columns(f"{table.name}, row {number}", headings, _NAMES | extra_names, notices)
     rows, columns = table.columns(
         list(indices.values()),
-        first_row=_first_data_row(table, number, indices),
+        first_row=_first_data_row(table, number, indices, extra or {}),
         width=len(headings),
         most_rows=MAX_TRANSMITTERS * MAX_SLOTS + HEAD_ROWS,
         why=f"of {MAX_TRANSMITTERS} transmitters × {MAX_SLOTS:,} slots",
@@ -196,13 +205,13 @@ def _find_columns(
     return indices
 
 
-def _first_data_row(table: Table, header_row: int, indices: dict[str, int]) -> int:
+def _first_data_row(table: Table, header_row: int, indices: dict[str, int], units: Mapping[str, str]) -> int:
     """Steps over a row of units, if they are the units that the names promise."""
     number, cells = next((row for row in table.head if row[0] > header_row), (header_row, []))
     if not cells or any(map(is_number, cells)):
         return header_row + 1
     for name, index in indices.items():
-        unit = PARAMETERS[name].unit if name in PARAMETERS else ""
+        unit = PARAMETERS[name].unit if name in PARAMETERS else units.get(name)
         given = cells[index] if index < len(cells) else ""
         if unit and name_key(given) not in ("", name_key(unit)):
             raise table.cell_error(number, name, given, f"a number or the unit {unit}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ehcore.errors import InputError
 from ehcore.io.cells import parse_numbers
-from ehcore.io.scenario_cells import TRUTH, ScenarioCells, read_cells
+from ehcore.io.scenario_cells import ScenarioCells, read_cells
 from ehcore.io.scenario_csv import scenario_from_cells
 from ehcore.io.sources import Source
 from ehcore.model.arrays import Flags, Floats
@@ -15,8 +15,8 @@ from ehcore.model.scenario import Scenario
 
 # An integer solver's 1 may come out as 0.999999.
 _INTEGER_TOLERANCE = 1e-5
-_DECISIONS = ("airtime", "power_mw")
-# The file that is handed out is blank in these columns. MATLAB saves such a cell as NaN, and R as NA.
+_DECISIONS = {"airtime": "", "power_mw": "mW"}
+# The handout is blank in these columns. MATLAB saves such a cell as NaN, NumPy as nan, and R as NA.
 _LEFT_BLANK = {*_DECISIONS, *(name for name, row in PARAMETERS.items() if row.may_be_unlimited)}
 
 
@@ -32,7 +32,9 @@ def read_schedule(source: Source) -> ScheduleFile:
     notices: list[str] = []
     cells = read_cells(source, notices, _DECISIONS)
     for name in _LEFT_BLANK & cells.columns.keys():
-        cells.columns[name] = ["" if cell.strip() in ("NaN", "NA") else cell for cell in cells.columns[name]]
+        cells.columns[name] = [
+            "" if cell.strip().lower() in ("nan", "na") else cell for cell in cells.columns[name]
+        ]
     scenario, grid = scenario_from_cells(cells, notices)
     if not _is_filled(cells, "airtime").any():
         fault = "empty" if "airtime" in cells.columns else "missing"
@@ -40,13 +42,13 @@ def read_schedule(source: Source) -> ScheduleFile:
             f"{cells.table.name}: the column airtime is {fault}. It needs a 1 in each row whose transmitter "
             "sends in that slot."
         )
-    given = _numbers(cells, "airtime")
+    given = np.where(_is_filled(cells, "airtime"), cells.flags("airtime"), 0.0)
     airtime = (given > 0.5).astype(np.float64)
     _require(cells, "airtime", np.abs(given - airtime) <= _INTEGER_TOLERANCE, "0 or 1")
     has_power = _is_filled(cells, "power_mw")
     if not has_power.any():
         return ScheduleFile(scenario, airtime[grid], None, notices)
-    power_mw = _numbers(cells, "power_mw")
+    power_mw = np.where(has_power, parse_numbers(cells.columns["power_mw"], cells.table.decimal_mark), 0.0)
     _require(cells, "power_mw", np.isfinite(power_mw), "a number")
     _require(cells, "power_mw", has_power | (airtime == 0), "given wherever airtime is 1, or nowhere")
     return ScheduleFile(scenario, airtime[grid], power_mw[grid], notices)
@@ -54,15 +56,6 @@ def read_schedule(source: Source) -> ScheduleFile:
 
 def _is_filled(cells: ScenarioCells, name: str) -> Flags:
     return np.array([bool(cell.strip()) for cell in cells.columns.get(name, ())], np.bool_)
-
-
-def _numbers(cells: ScenarioCells, name: str) -> Floats:
-    """NaN where a cell cannot be read."""
-    texts, words = cells.columns[name], {"": 0.0} | (TRUTH if name == "airtime" else {})
-    values = parse_numbers(texts, cells.table.decimal_mark)
-    for position in np.flatnonzero(np.isnan(values)):
-        values[position] = words.get(texts[position].strip().lower(), np.nan)
-    return values
 
 
 def _require(cells: ScenarioCells, name: str, holds: Flags, requirement: str) -> None:

@@ -212,12 +212,20 @@ class UnclosedQuoteError(InputError):
 
 
 def open_table(
-    source: Source, *, keys: Collection[str] = (), separator: str | None = None, sheet: str | None = None
+    source: Source,
+    *,
+    keys: Collection[str] = (),
+    extra_keys: Collection[str] = (),
+    separator: str | None = None,
+    sheet: str | None = None,
 ) -> Table:
-    """`keys` are the `name_key`s of expected columns. They settle the separator and the sheet."""
+    """`keys` are the `name_key`s of expected columns. They settle the separator and the sheet.
+
+    Of several sheets that have them, one that also has any of the `extra_keys` comes first.
+    """
     name, data = read_source(source)
     if is_workbook(data):
-        return _chosen_sheet(name, read_sheets(name, data), keys, sheet)
+        return _chosen_sheet(name, read_sheets(name, data), keys, extra_keys, sheet)
     data, notices = to_utf8(name, data)
     if records := json_as_csv(name, data):
         return Table(name, records.csv, ",", (*notices, *records.notices), records.legend)
@@ -230,11 +238,19 @@ def open_table(
     return _naming(tables, keys) or _best_split(tables)
 
 
-def _naming(tables: Sequence[Table], keys: Collection[str]) -> Table | None:
-    return next((table for table in tables if keys and table.row_naming(keys)), None)
+def _naming(tables: Sequence[Table], keys: Collection[str], extra_keys: Collection[str] = ()) -> Table | None:
+    first = None
+    for table in tables if keys else ():
+        if header := table.row_naming(keys):
+            if not extra_keys or any(name_key(cell) in extra_keys for cell in header[1]):
+                return table
+            first = first or table
+    return first
 
 
-def _chosen_sheet(name: str, sheets: dict[str, bytes], keys: Collection[str], title: str | None) -> Table:
+def _chosen_sheet(
+    name: str, sheets: dict[str, bytes], keys: Collection[str], extra_keys: Collection[str], title: str | None
+) -> Table:
     if not sheets:
         raise InputError(f"{name} is empty.")
     tables = {title: Table(name, text, ",") for title, text in sheets.items()}
@@ -243,7 +259,8 @@ def _chosen_sheet(name: str, sheets: dict[str, bytes], keys: Collection[str], ti
         if title not in tables:
             raise InputError(f"{name} has no sheet {quoted(title)}. Its sheets are {titles}.")
         return tables[title]
-    table = _naming(list(tables.values()), keys) or max(tables.values(), key=lambda item: len(item.head))
+    table = _naming(list(tables.values()), keys, extra_keys)
+    table = table or max(tables.values(), key=lambda item: len(item.head))
     if len(tables) == 1:
         return table
     title = next(title for title in tables if tables[title] is table)

@@ -29,6 +29,10 @@ def scored(capsys, frame, *flags, **csv):
     return status, *capsys.readouterr()
 
 
+def under_units(power_unit):
+    return pd.concat([pd.DataFrame({"harvest_mj": ["mJ"], "power_mw": power_unit}), BOB_FIRST.astype(str)])
+
+
 def test_the_loss_is_split_into_owners_and_powers(capsys):
     found = json.loads(scored(capsys, BOB_FIRST, "--json")[1])
     expected = {"value": 3, "optimum": math.log2(21), "bound": math.log2(21), "share_low": 3 / math.log2(21)}
@@ -50,12 +54,25 @@ def test_the_loss_is_split_into_owners_and_powers(capsys):
         (BOB_FIRST.assign(airtime=["", 1, 0.9999999, -1e-12], power_mw=["", 3, 1, 0]), {}),
         (BOB_FIRST.assign(battery_mj=None, power_mw=[None, 3, 1, None]), {"na_rep": "NaN"}),  # MATLAB
         (BOB_FIRST.assign(peak_power_mw=None, airtime=[None, 1, 1, None]), {"na_rep": "NA"}),  # R
+        (BOB_FIRST.assign(battery_mj=None, allow_idle=0.0), {"na_rep": "nan", "float_format": "%e"}),  # NumPy
+        (BOB_FIRST.assign(transmitter=[1, 1, 2, 2]).iloc[::-1], {}),
+        (under_units("mW"), {}),
         (BOB_FIRST.assign(transmitter=[1, 1, 2, 2]).rename(columns={"power_mw": "Power (mW)"}), {}),
     ],
 )
 def test_files_as_people_save_them_score_alike(capsys, frame, csv):
     write_scenario(PAIR, "set.csv")
     assert "3 bit/Hz: 68.3%" in scored(capsys, frame, "--scenario", "set.csv", **csv)[1]
+
+
+def test_a_workbook_may_keep_the_handout_on_its_first_sheet(capsys):
+    with pd.ExcelWriter("mine.xlsx") as book:
+        BOB_FIRST.drop(columns=["airtime", "power_mw"]).to_excel(book, sheet_name="Given", index=False)
+        BOB_FIRST.to_excel(book, sheet_name="Mine", index=False)
+    assert main(["score", "mine.xlsx"]) == 0
+    out, err = capsys.readouterr()
+    assert "3 bit/Hz: 68.3%" in out
+    assert 'Read "Mine"' in err
 
 
 def test_without_powers_the_best_are_taken_and_a_misspelt_column_is_pointed_out(capsys):
@@ -75,6 +92,8 @@ def test_without_powers_the_best_are_taken_and_a_misspelt_column_is_pointed_out(
         (BOB_FIRST.assign(power_mw=[0, "", 1, 0]), "row 3, column power_mw"),
         (BOB_FIRST.assign(power_mw=[0, "NaN", 1, 0]), "row 3, column power_mw"),
         (BOB_FIRST.assign(power_mw=[0, "yes", 1, 0]), "row 3, column power_mw"),
+        (under_units("dBm"), "row 2, column power_mw: must be a number or the unit mW"),
+        (BOB_FIRST.assign(allow_idle=2), "row 2, column allow_idle: must be true or false"),
         (BOB_FIRST.assign(airtime=1), "In slot 1, the airtime of Ann and Bob"),
         (BOB_FIRST.assign(power_mw=[0, 3.5, 1, 0]), "In slot 2, Ann needs 3.5 mJ but holds 3 mJ"),
     ],
