@@ -101,6 +101,6 @@ def goal_title(result: Result) -> str:
     return f"Best {objective_name(result.objective, result.is_weighted)}{' found' * (not is_optimum(result))}"
 
 
-def choose_objective(key: str) -> Objective:
-    titles: dict[str, str] = {objective: best_title(objective) for objective in OBJECTIVES}
+def choose_objective(key: str, weighted: bool) -> Objective:
+    titles: dict[str, str] = {objective: best_title(objective, weighted) for objective in OBJECTIVES}
     return "sum" if choose("Objective", titles, key, titles.__getitem__) == "sum" else "min"

@@ -48,7 +48,7 @@ def show() -> None:
     scenario = excerpt(whole, _MOST_TRANSMITTERS, _MOST_SLOTS)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Beat the optimiser", width="content", anchor=False)
-        objective = choose_objective("game_objective")
+        objective = choose_objective("game_objective", scenario.is_weighted)
     cut = ""
     if scenario != whole:
         uncapped = "" if whole.max_waste_mj is None else ", with no waste cap"

@@ -37,7 +37,7 @@ def show() -> None:
         "can earn), and tries the schedule that the cuts rate highest, until the two bounds meet."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        objective = choose_objective("stepper_objective")
+        objective = choose_objective("stepper_objective", whole.is_weighted)
         with st.popover("Size"):
             st.markdown(f"This page uses the scenario's first slots, and up to {_MOST_TRANSMITTERS} radios.")
             first = min(whole.slots, _FIRST_SLOTS)

@@ -15,6 +15,7 @@ from ehcore.errors import SolverError
 from ehcore.experiments.comparison import Comparison
 from ehcore.model.result import OBJECTIVES, Result
 from ehcore.model.scenario import Scenario
+from ehcore.model.wording import objective_name
 from ehcore.teaching.why import SlotAnswer
 
 _MOST_SLOT_BUTTONS = 16
@@ -51,7 +52,8 @@ def _choose_slot(slots: int) -> int:
 
 def _answer(scenario: Scenario, best: Result, slot: int, time_limit_s: float) -> SlotAnswer | None:
     """A quick one first. If that has no proof, the solver gets the viewer's whole time limit."""
-    explain, doing = partial(calls.explain_slot, scenario, best, slot), "Solving again"
+    explain = partial(calls.explain_slot, scenario, best, slot)
+    doing = f"Solving again for the {objective_name(best.objective, best.is_weighted)}"
     job = request(pool_for(scenario), partial(explain, first_limit_s(scenario)))
     if job.done() and not job.is_set() and isinstance(job.exception(), SolverError):
         return outcome(LONG, partial(explain, time_limit_s), doing, time_limit_s)

@@ -41,7 +41,12 @@ class Score:
     bound: float
     proven: bool
     has_powers: bool
-    objective_name: str
+    objective: Objective
+    weighted: bool
+
+    @property
+    def objective_name(self) -> str:
+        return objective_name(self.objective, self.weighted)
 
     @property
     def shares(self) -> tuple[float, float]:
@@ -89,7 +94,7 @@ class Score:
     @property
     def columns(self) -> dict[str, float | bool]:
         """For JSON and CSV."""
-        columns = {name: getattr(self, name) for name in ("value", "optimum", "bound", "proven")}
+        columns = {name: getattr(self, name) for name in ("weighted", "value", "optimum", "bound", "proven")}
         columns |= dict(zip(("share_low", "share_high"), self.shares, strict=True))
         columns |= dict(zip(("owner_loss_low", "owner_loss_high"), self.owner_losses, strict=True))
         return columns | {"power_loss": self.power_loss, "powers_given": self.has_powers}
@@ -114,9 +119,9 @@ def score_against(mine: Evaluated, exact: Result, others: Sequence[Evaluated] = 
         raise SolverError(
             f"A valid schedule earns {optimum:g} bit/Hz, so the bound {exact.bound:g} is wrong."
         )
-    bound, name = max(exact.bound, optimum), objective_name(exact.objective, exact.is_weighted)
+    bound, goal = max(exact.bound, optimum), (exact.objective, exact.is_weighted)
     proven = is_optimum(exact) or optimum >= bound * (1 - OPTIMUM_GAP)
-    return Score(mine.result.value, mine.at_best_powers, optimum, bound, proven, mine.has_powers, name)
+    return Score(mine.result.value, mine.at_best_powers, optimum, bound, proven, mine.has_powers, *goal)
 
 
 def first_difference(found: Scenario, wanted: Scenario) -> str | None:

@@ -56,7 +56,7 @@ def _otherwise(scenario: Scenario, best: Result, rival: Result, slot: int, loss:
     change = "leaves the slot empty" if taker == NOBODY else f"gives the slot to {scenario.labels[taker]}"
     effect = f"{'loses' if shortfall > 0 else 'gains'} {bits(abs(shortfall), scenario)}"
     if abs(shortfall) <= 2 * DEFAULT_GAP * best.value:
-        effect = f"ties on the {objective_name(best.objective)}"
+        effect = f"ties on the {objective_name(best.objective, scenario.is_weighted)}"
     elif shortfall > 0:
         effect += f", or {percent(shortfall / best.value)}"
     if is_optimum(best) and is_optimum(rival):

@@ -46,6 +46,15 @@ def test_the_loss_is_split_into_owners_and_powers(capsys):
     assert "1 bit/Hz: 63.1% of" in scored(capsys, BOB_FIRST, "--objective", "min")[1]
 
 
+def test_a_weighted_score_says_so_in_every_form(capsys):
+    # Ann earns 2 bit/Hz and Bob 1.
+    weighted = BOB_FIRST.assign(weight=[1, 1, 3, 3])
+    assert "Your weighted sum-rate is 5 bit/Hz" in scored(capsys, weighted, "--out", "marks.csv")[1]
+    assert pd.read_csv("marks.csv").weighted.tolist() == [True]
+    assert json.loads(scored(capsys, weighted, "--json")[1])["weighted"] is True
+    assert json.loads(scored(capsys, BOB_FIRST, "--json")[1])["weighted"] is False
+
+
 @pytest.mark.parametrize(
     ("frame", "csv"),
     [

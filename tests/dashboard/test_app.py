@@ -173,6 +173,12 @@ def test_a_false_proof_is_disputed_loudly(monkeypatch):
     assert not any("badge[proven" in text.value for text in app.markdown)
 
 
+@pytest.mark.parametrize("name", ["game", "stepper"])
+def test_a_weighted_goal_is_offered_as_weighted(name):
+    goals = page(name, M="3", weight="1_3").segmented_control(key=f"{name}_objective")
+    assert goals.options == ["Best weighted sum-rate", "Best weighted minimum rate"]
+
+
 def test_the_page_names_its_proofs_and_a_refused_baseline_takes_one_line():
     app = opened(M="4", peak="2", weight="1_3")
     assert headline(app) == optima(slots=4, peak_power_mw=2, weight=(1, 3))

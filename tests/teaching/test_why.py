@@ -65,3 +65,8 @@ def test_a_radio_that_harvests_while_it_sends_gives_nothing_up():
         .sentences["Harvest given up"]
         .startswith("None")
     )
+
+
+def test_a_weighted_tie_is_called_weighted():
+    twins = ehcore.Scenario([[1], [1]], 0.0, weight=2)
+    assert "ties on the weighted sum-rate" in str(explain_slot(twins, ehcore.solve(twins), 0, None).sentences)
