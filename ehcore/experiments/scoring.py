@@ -15,9 +15,9 @@ from ehcore.errors import InputError, SolverError
 from ehcore.io.schedule_csv import ScheduleFile
 from ehcore.methods.evaluating import evaluate_airtime
 from ehcore.model.parameters import PARAMETERS, SCENARIO_SETTINGS, value_text
-from ehcore.model.result import Objective, Result
+from ehcore.model.result import OPTIMUM_GAP, Objective, Result
 from ehcore.model.scenario import Scenario
-from ehcore.model.wording import OPTIMUM_GAP, is_optimum, number, objective_name
+from ehcore.model.wording import is_optimum, number, objective_name
 
 # Five significant figures, the fewest that programs write by default. A schedule is scored on the scenario
 # that was set, so nothing can be gained within this.

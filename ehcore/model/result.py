@@ -17,6 +17,8 @@ Status = Literal["optimal", "time_limit", "cancelled", "heuristic"]
 OBJECTIVES: tuple[Objective, ...] = ("sum", "min")
 NOBODY = -1
 """The owner of an empty slot."""
+OPTIMUM_GAP = 1e-5
+"""The widest proven gap at which a result is called the optimum."""
 RESULT_COLUMNS = (
     "airtime", "power_mw", "rate_bit_per_hz", "charge_mj", "overflow_mj", "missed_mj", "method", "objective",
 )  # fmt: skip
@@ -155,7 +157,8 @@ class Result:
 
     def __repr__(self) -> str:
         value = f"{'weighted ' * self.is_weighted}{self.objective}={self.value:.6g} bit/Hz"
-        gap = "" if self.gap is None or self.status == "optimal" else f", gap={self.gap:.3g}"
+        is_settled = self.gap is None or (self.status == "optimal" and self.gap <= OPTIMUM_GAP)
+        gap = "" if is_settled else f", gap={self.gap:.3g}"
         return f"<Result {self.method}: {value}, {self.status}{gap}, rates={brief_numbers(self.rates)}>"
 
 

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ehcore.model.result import Objective, Result
+from ehcore.model.result import OPTIMUM_GAP, Objective, Result
 from ehcore.model.scenario import Scenario
-
-OPTIMUM_GAP = 1e-5
 
 
 def number(value: float, digits: int = 4) -> str:

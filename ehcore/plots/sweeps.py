@@ -14,7 +14,7 @@ from ehcore.experiments.sweeps.metrics import METRICS, check_metric
 from ehcore.experiments.sweeps.result import SweepResult
 from ehcore.methods.table import METHODS
 from ehcore.model.parameters import value_text
-from ehcore.model.wording import OPTIMUM_GAP
+from ehcore.model.result import OPTIMUM_GAP
 from ehcore.plots.panels import GRID, Spec, figure_from, grid_layout, name_once, plain_layout, y_name
 from ehcore.plots.style import (
     DASHES,

@@ -127,6 +127,7 @@ def test_reprs_are_short():
     assert repr(scenario).endswith(", …], peak_power_mw=3>")
     result = ehcore.solve(ehcore.Scenario([[3]], [[0]], noise_dbm=0, initial_energy_mj=1))
     assert repr(result) == "<Result auto: sum=2 bit/Hz, optimal, rates=[2]>"
+    assert "optimal, gap=0.2," in repr(replace(result, bound=2.5))
 
 
 def test_a_program_that_knows_only_the_older_fields_can_drop_a_transmitter():
