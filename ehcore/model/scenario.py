@@ -267,8 +267,8 @@ def _checked_array(
     if isinstance(values, float) or values is None:
         return _read_only(np.full(shape, parameter.check(values, f" of {labels[0]}")))
     array = _as_floats(parameter.name, values)
-    if not array.ndim:
-        array = np.full(shape, array)
+    if not array.ndim or (parameter.per_transmitter and array.shape == (1,)):
+        array = np.full(shape, array.item())
     if array.shape != shape:
         wanted, found = (" × ".join(map(str, size)) for size in (shape, array.shape))
         raise InputError(f"{parameter.name} must have one value or {wanted}, not {found}.")

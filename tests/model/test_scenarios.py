@@ -99,6 +99,7 @@ def test_the_constructors_have_the_tables_settings_and_defaults():
 def test_settings_take_one_value_or_one_each(name):
     assert getattr(generated(allow_idle=True, **{name: 3}), name).tolist() == [3, 3]
     assert getattr(generated(allow_idle=True, **{name: np.array([3, 4])}), name).tolist() == [3, 4]
+    assert getattr(replace(generated(allow_idle=True), **{name: [3]}), name).tolist() == [3, 3]
     with pytest.raises(ehcore.InputError, match=f"{name} needs one value per transmitter: 2, not 3"):
         ehcore.Settings(**{name: [3, 4, 5]})
     for make in (ehcore.Settings, lambda **change: replace(generated(), **change)):
