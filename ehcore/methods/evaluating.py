@@ -15,7 +15,7 @@ from ehcore.model.arrays import Flags, Floats, Ints
 from ehcore.model.battery import next_charge_mj
 from ehcore.model.evaluate import Schedule, score
 from ehcore.model.result import NOBODY, OBJECTIVES, Objective, Result
-from ehcore.model.scenario import Scenario
+from ehcore.model.scenario import Scenario, with_tables
 
 OWN_SCHEDULE = "Your schedule"
 """The `method` of an evaluated Result."""
@@ -46,7 +46,17 @@ def evaluate(
     check_kind("scenario", scenario, Scenario)
     checked_owners = _checked_owners(scenario, owners)
     airtime = (checked_owners == np.arange(scenario.transmitters)[:, None]).astype(np.float64)
-    powers = None if power_mw is None else _checked_powers(scenario, checked_owners, power_mw)
+    if power_mw is None:
+        return evaluate_airtime(scenario, airtime, None, objective)
+    given = _checked_powers(scenario, power_mw)
+    if given.ndim == 2:
+        return evaluate_airtime(scenario, airtime, given, objective)
+    powers = np.where(airtime > 0, given, 0.0)
+    if (stray := np.flatnonzero((checked_owners == NOBODY) & ~_is_noise(scenario, given))).size:
+        if slot := stray[0]:  # An earlier fault comes first.
+            before = with_tables(scenario, scenario.fading_gain[:, :slot], scenario.harvest_mj[:, :slot])
+            evaluate_airtime(before, airtime[:, :slot], powers[:, :slot], objective)
+        raise InputError(f"In slot {slot + 1}, the power is {given[slot]:g} mW, but nobody owns it.")
     return evaluate_airtime(scenario, airtime, powers, objective)
 
 
@@ -86,14 +96,16 @@ def _within_rounding(scenario: Scenario, schedule: Schedule) -> Iterator[Schedul
     """
     yield schedule
     airtime, power_mw = schedule.airtime, schedule.power_mw
-    power_mw = np.where(_is_noise(power_mw) & ((power_mw < 0) | (airtime == 0)), 0.0, power_mw)
+    power_mw = np.where(_is_noise(scenario, power_mw) & ((power_mw < 0) | (airtime == 0)), 0.0, power_mw)
     for factor in (1, 1 + ROUNDING / 2, 1 - ROUNDING / 2):
         yield _trimmed(scenario, airtime, power_mw * factor)
 
 
-def _is_noise(power_mw: Floats) -> Flags:
-    """An interior-point solver's zeros come out a little to either side."""
-    return np.abs(power_mw) <= ROUNDING * np.max(power_mw, initial=0.0, where=np.isfinite(power_mw))
+def _is_noise(scenario: Scenario, power_mw: Floats) -> Flags:
+    """An interior-point solver's zeros come out a little to either side, for the size of what is possible."""
+    most_mw = (scenario.starting_charge_mj + scenario.harvest_mj.sum(axis=1)).max() / scenario.slot_s
+    largest_mw = np.max(power_mw, initial=0.0, where=np.isfinite(power_mw))
+    return np.abs(power_mw) <= ROUNDING * min(largest_mw, most_mw)
 
 
 def _trimmed(scenario: Scenario, airtime: Floats, power_mw: Floats) -> Schedule:
@@ -129,15 +141,11 @@ def _checked_owners(scenario: Scenario, owners: ArrayLike) -> Ints:
     return given.astype(np.int64)
 
 
-def _checked_powers(scenario: Scenario, owners: Ints, power_mw: ArrayLike) -> Floats:
+def _checked_powers(scenario: Scenario, power_mw: ArrayLike) -> Floats:
     given, (count, slots) = _as_numbers("power_mw", power_mw), scenario.fading_gain.shape
-    if given.shape == (count, slots):
-        return given
-    if given.shape != (slots,):
+    if given.shape not in ((count, slots), (slots,)):
         raise InputError(f"power_mw must have {slots:,} values or {count} × {slots:,}, not {_size(given)}.")
-    if (stray := np.flatnonzero((owners == NOBODY) & ~_is_noise(given))).size:
-        raise InputError(f"In slot {stray[0] + 1}, the power is {given[stray[0]]:g} mW, but nobody owns it.")
-    return np.where(owners == np.arange(count)[:, None], given, 0.0)
+    return given
 
 
 def _as_numbers(name: str, values: ArrayLike) -> Floats:

@@ -43,6 +43,8 @@ def test_owners_alone_get_water_filled_powers():
         ({}, OWNERS, np.ones((2, 4)), "slot 1, Bob has a power of 1 mW, but does not own"),
         ({}, [0, -1, 1, 0], None, "slot 2, nobody transmits"),
         ({"allow_idle": True}, [0, -1, 1, 0], [1, 2, 1, 1], "slot 2, the power is 2 mW, but nobody"),
+        ({"allow_idle": True}, [0, -1, 1, 0], [3, 2, 1, 1], "slot 1, Ann needs 3 mJ"),
+        ({}, OWNERS, [-0.5, 1, 1, 1e9], "slot 1, the power of Ann is -0.5 mW"),
         ({"peak_power_mw": 2}, OWNERS, [1, 3, 1, 1], "slot 2, Bob sends at 3 mW, which is 1 mW above"),
         ({"circuit_mw": 1.5, "allow_idle": True}, [0, 0, 1, 1], None, "slot 2, Ann needs 1.5 mJ"),
         ({"max_waste_mj": 6}, OWNERS, None, "slot 3, Bob wastes 4 mJ, .* 3 mJ above"),
