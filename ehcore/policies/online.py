@@ -111,6 +111,10 @@ def _radios(scenario: Scenario, objective: Objective) -> Records:
 @inner_kernel
 def _look_ahead(radio: Record, horizons: Ints, total_mj: Floats, slots_left: int, fair: bool) -> None:
     """What a transmitter would end with if it sent in this slot, and if it harvested."""
+    if radio.earned == 0 and radio.charge_mj + slots_left * radio.mean_harvest_mj < radio.circuit_mj:
+        # The fluid model would grant it a fraction of a burst, and max-min would set slots aside for that.
+        radio.later_rate = radio.total_if_sending = radio.total_if_harvesting = radio.spend_mj = 0.0
+        return
     future = fit_value_function(radio, horizons, total_mj, slots_left)
     arriving_mj = HARVEST_DISCOUNT * total_mj[0]
     recharged_mj = step_battery(radio.charge_mj, 0.0, arriving_mj, radio.capacity_mj)

@@ -112,12 +112,14 @@ def test_one_that_harvests_while_it_sends_spends_its_steady_income():
     assert solve(scenario, "sum", "online").value == pytest.approx(60 * math.log2(2001), rel=0.005)
 
 
-def test_one_that_can_never_pay_for_its_circuit_leaves_the_slots_to_the_rest():
-    settings = Settings(transmitters=3, slots=40, battery_mj=4, circuit_mw=[0, 5, 0], allow_idle=True)
+@pytest.mark.parametrize(("battery_mj", "circuit_mw"), [(4, 5), (None, 500)])
+def test_one_that_can_never_pay_for_its_circuit_leaves_the_slots_to_the_rest(battery_mj, circuit_mw):
+    radio = {"battery_mj": battery_mj, "circuit_mw": [0, circuit_mw, 0], "allow_idle": True}
+    settings = Settings(transmitters=3, slots=40, **radio)
     rates = solve(generate_scenario(settings), "min", "online").rates
     pair = generate_scenario(settings)
     pair = Scenario(
-        pair.fading_gain[::2], pair.harvest_mj[::2], distance_m=pair.distance_m[::2], battery_mj=4
+        pair.fading_gain[::2], pair.harvest_mj[::2], distance_m=pair.distance_m[::2], battery_mj=battery_mj
     )
     assert rates[1] == 0
     assert rates[::2].min() >= 0.9 * solve(pair, "min", "online").value
