@@ -6,6 +6,7 @@ from typing import Any
 from dashboard.controls.ranges import DEFAULTS, LIMITS, SOLVERS, resized, values_of
 from ehcore.errors import InputError
 from ehcore.model.parameters import OPTIONS, UNLIMITED, parse_value, value_text
+from ehcore.model.scenario import default_labels
 from ehcore.teaching.lessons import LESSONS
 
 _KEYS = {name: LIMITS[name].short_name if name in LIMITS else name for name in DEFAULTS}
@@ -50,10 +51,8 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
         try:
             if key in query:
                 values[name] = _parse(name, query[key].strip())
-        except InputError as requirement:
-            notices.append(
-                f"The link's {key}={query[key][:_LONGEST_QUOTE]} was ignored: it must be {requirement}."
-            )
+        except InputError as fault:
+            notices.append(f"The link's {key}={query[key][:_LONGEST_QUOTE]} was ignored: {fault}.")
     fitted = resized(before, values["transmitters"])
     for name, value in values.items():
         if isinstance(value, tuple) and len(value) != values["transmitters"]:
@@ -71,17 +70,20 @@ def from_link(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
 
 
 def _parse(name: str, text: str) -> object:
-    """Raises an InputError that says only what the value must be."""
+    """Raises an InputError that says only which value must be what."""
     if name == "solver":
         if text.lower() not in SOLVERS:
-            raise InputError(f"one of {', '.join(SOLVERS)}")
+            raise InputError(f"it must be one of {', '.join(SOLVERS)}")
         return text.lower()
     parameter = LIMITS[name]
     parts = text.replace(",", "_").split("_") if parameter.per_transmitter else [text]
-    try:
-        values = tuple(parameter.check(parse_value(part)) for part in parts)
-    except ValueError:
-        raise InputError(parameter.requirement) from None
+    values = []
+    for label, part in zip(default_labels(len(parts)), parts, strict=True):
+        try:
+            values.append(parameter.check(parse_value(part)))
+        except ValueError:
+            subject = f"the value of {label}" if len(parts) > 1 else "it"
+            raise InputError(f"{subject} must be {parameter.requirement}") from None
     if len(values) > 1 or name == "distance_m":
-        return values
+        return tuple(values)
     return None if values[0] == UNLIMITED else values[0]

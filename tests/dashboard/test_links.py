@@ -22,6 +22,7 @@ def test_a_link_gives_back_every_setting_exactly(key):
         ({"alpha": "nan"}, "alpha=nan was ignored"),
         ({"solver": "kang"}, "it must be one of gbd, auto"),
         ({"distances": "1_2_3"}, "one per transmitter"),
+        ({"weight": "1_0"}, "weight=1_0 was ignored: the value of Tx2 must be a number"),
         ({"harvest-min": "9"}, "harvest-min is above harvest-max"),
         ({"alfa": "3"}, "alfa was ignored: there is no such setting"),
         ({"lesson": "none"}, "unknown lesson"),
