@@ -32,6 +32,8 @@ _MARKERS = (
     "circle", "square-open", "diamond", "triangle-up-open", "x", "star-open", "triangle-down", "cross",
 )  # fmt: skip
 _MOST_MARKERS = 30
+# Beside a curve named "Weighted sum-rate optimum", a plain "Sum-rate" would be taken for its value.
+_WEIGHTING = {"value": "Weighted", "sum_rate": "Unweighted", "min_rate": "Unweighted"}
 
 
 class _Curve(NamedTuple):
@@ -50,8 +52,8 @@ def plot_sweep(result: SweepResult, metrics: Sequence[str] | str = "sum_rate") -
     plan = result.plan
     curves, titles = _curves(result, metrics)
     y_title = METRICS[metrics[-1]]
-    if metrics[-1] == "value" and result.plan.is_weighted:
-        y_title = f"Weighted o{y_title[1:]}"
+    if plan.is_weighted and metrics[-1] in _WEIGHTING:
+        y_title = f"{_WEIGHTING[metrics[-1]]} {y_title[0].lower()}{y_title[1:]}"
     number_format = {"tickformat": ".1~%"} if metrics == ["share"] else {}
     if not plan.axes:
         return _plot_one_point(curves, titles, {"title": y_title} | number_format)

@@ -26,6 +26,12 @@ def test_a_curve_is_the_mean_and_its_band_the_interval():
     assert figure.layout.yaxis.title.text == "Minimum rate (bit/Hz)"
 
 
+def test_with_weights_an_axis_says_whether_it_is_weighted():
+    result = sweep({"weight2": [1, 3]})
+    titles = [result.plot(metric).layout.yaxis.title.text for metric in ("value", "sum_rate")]
+    assert titles == ["Weighted objective (bit/Hz)", "Unweighted sum-rate (bit/Hz)"]
+
+
 def test_several_curves_per_policy_get_a_panel_each():
     result = sweep({"M": [2, 3], "epsilon": [0, 0.5]}, ["auto:sum", "kang"])
     figure = plot_sweep(result, "rate")
