@@ -26,7 +26,18 @@ def view(name: str) -> Callable[[], None]:
 
 
 start_work()
-apply_configuration()
+pages = [
+    st.Page(view("schedule"), title="Schedule", url_path="schedule", default=True),
+    st.Page(view("lessons"), title="Lessons", url_path="lessons"),
+    st.Page(view("game"), title="Game", url_path="game"),
+    st.Page(view("stepper"), title="Inside the solver", url_path="solver"),
+    st.Page(view("experiments"), title="Experiments", url_path="experiments"),
+    st.Page(view("traces"), title="Your data", url_path="traces"),
+]
+if apply_configuration():
+    # The browser is sent the theme when a run begins. Without navigation, a rerun forgets the link's page.
+    st.navigation(pages, position="hidden")
+    st.rerun()
 # By its name: given the emoji itself, Streamlit would first compile a pattern of all emoji.
 st.set_page_config(page_title="ehcore", page_icon=":battery:", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
@@ -36,14 +47,6 @@ if "state" not in st.session_state:
     hidden_chart.plotly_chart({"data": [{}]}, key="hidden")
 state = current()
 state.sync_with_address()  # Before there are links to other pages, which drop the address.
-pages = [
-    st.Page(view("schedule"), title="Schedule", url_path="schedule", default=True),
-    st.Page(view("lessons"), title="Lessons", url_path="lessons"),
-    st.Page(view("game"), title="Game", url_path="game"),
-    st.Page(view("stepper"), title="Inside the solver", url_path="solver"),
-    st.Page(view("experiments"), title="Experiments", url_path="experiments"),
-    st.Page(view("traces"), title="Your data", url_path="traces"),
-]
 page = st.navigation(pages, position="top")
 st.session_state["home_page"] = pages[0]
 

@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import streamlit as st
 from streamlit import config
 
 CONFIG_FILE = Path(__file__).parents[1] / ".streamlit" / "config.toml"
@@ -29,9 +28,9 @@ def _wanted() -> dict[str, Any]:
     return options_in(CONFIG_FILE)
 
 
-def apply_configuration() -> None:
-    """Whatever a flag or another file has set stays as it is."""
-    if unset := [key for key in _wanted() if not config.is_manually_set(key)]:
-        for key in unset:
-            config.set_option(key, _wanted()[key], str(CONFIG_FILE))
-        st.rerun()  # The browser is sent the theme when a run begins.
+def apply_configuration() -> bool:
+    """Whatever a flag or another file has set stays as it is. Returns whether anything was left to set."""
+    unset = [key for key in _wanted() if not config.is_manually_set(key)]
+    for key in unset:
+        config.set_option(key, _wanted()[key], str(CONFIG_FILE))
+    return bool(unset)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import oracle
+from live_server import live_server
 from playwright.sync_api import expect
 from scenarios import generated
 
@@ -33,6 +34,13 @@ def download(page, name, folder):
 
 def upload(page, path):
     page.locator("input[type=file]").set_input_files(path)
+
+
+def test_the_first_visitor_of_a_server_in_another_folder_gets_the_links_page(browser, tmp_path):
+    with live_server(folder=tmp_path) as fresh, browser.new_page() as page:
+        page.goto(f"{fresh.url}game?M=4")
+        expect(page.locator(".st-key-board")).to_contain_text("Slot 4")
+        expect(page).to_have_url(re.compile(r"game\?.*M=4&"))
 
 
 def test_started_from_another_folder_it_is_private_and_has_its_theme(server, visit):
