@@ -12,12 +12,6 @@ if (home := str(Path(__file__).resolve().parents[1])) not in sys.path:
     sys.path.append(home)
 
 from dashboard.configuration import apply_configuration
-from dashboard.controls.sidebar import show_sidebar
-from dashboard.controls.state import current
-from dashboard.display import plain, show_setting_error
-from dashboard.waiting import viewer
-from dashboard.work.jobs import start_work
-from ehcore.errors import EhcoreError
 
 
 def view(name: str) -> Callable[[], None]:
@@ -25,7 +19,6 @@ def view(name: str) -> Callable[[], None]:
     return lambda: pkgutil.resolve_name(f"dashboard.views.{name}:show")()
 
 
-start_work()
 pages = [
     st.Page(view("schedule"), title="Schedule", url_path="schedule", default=True),
     st.Page(view("lessons"), title="Lessons", url_path="lessons"),
@@ -38,26 +31,16 @@ if apply_configuration():
     # The browser is sent the theme when a run begins. Without navigation, a rerun forgets the link's page.
     st.navigation(pages, position="hidden")
     st.rerun()
-# By its name: given the emoji itself, Streamlit would first compile a pattern of all emoji.
-st.set_page_config(page_title="ehcore", page_icon=":battery:", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
 # A browser takes a second or two to load Plotly, and starts only when it meets a chart.
 hidden_chart = st.empty()
 if "state" not in st.session_state:
     hidden_chart.plotly_chart({"data": [{}]}, key="hidden")
-state = current()
-state.sync_with_address()  # Before there are links to other pages, which drop the address.
-page = st.navigation(pages, position="top")
-st.session_state["home_page"] = pages[0]
+# By its name: given the emoji itself, Streamlit would first compile a pattern of all emoji.
+st.set_page_config(page_title="ehcore", page_icon=":battery:", layout="wide")
 
-show_sidebar(state, page.url_path)
-with st.container():
-    for notice in state.notices:
-        st.warning(plain(notice), icon=":material/link:")
-viewer().begin_run()
-try:
-    page.run()
-except EhcoreError as error:
-    show_setting_error(error)
-viewer().end_run()
+# Imported only now, so that the browser loads Plotly while the server loads NumPy and the engine.
+from dashboard.frame import show_frame  # noqa: E402
+
+show_frame(pages)
 hidden_chart.empty()
