@@ -1,12 +1,8 @@
 """The solvers side by side on fresh seeds, and `auto` on large networks. Takes about 15 minutes."""
 
 import argparse
-import os
 import random
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -100,24 +96,6 @@ def side_by_side(seed: int) -> None:
     )
 
 
-def start_up() -> None:
-    def seconds(code: str, **environment: str) -> float:
-        started = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-c", code], check=True, capture_output=True, env=os.environ | environment
-        )
-        return time.perf_counter() - started
-
-    help_s = seconds("from ehcore.cli.main import main; main(['--help'])")
-    print(f"import ehcore: {seconds('import ehcore'):.2f} s; ehcore --help: {help_s:.2f} s")
-    with tempfile.TemporaryDirectory() as folder:
-        first, second = (
-            seconds("import ehcore as e; e.solve(e.generate_scenario())", NUMBA_CACHE_DIR=folder)
-            for _ in range(2)
-        )
-    print(f"A first solve in a new process: {first:.1f} s the first time ever, {second:.1f} s after that\n")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=random.randrange(10**6))
@@ -126,7 +104,6 @@ def main() -> None:
     print(
         f"Seed {options.seed}. A cell has three draws, at {NOISE_DBM} dBm: the time to a proof, or the gap.\n"
     )
-    start_up()
     ehcore.solve(ehcore.generate_scenario())
     large_networks(options.seed)  # First, so that its memory does not include cvxpy.
     print()

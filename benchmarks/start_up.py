@@ -22,6 +22,7 @@ from ehcore.methods.warm_up import load_kernels
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
 SMALL_FILE = ROOT / "tests" / "data" / "paper-2x10.csv"
 SOLVE = (sys.executable, "-c", "from ehcore.cli.main import main; exit(main())", "solve", str(SMALL_FILE))
+FROM_PYTHON = (sys.executable, "-c", "import ehcore; ehcore.solve(ehcore.generate_scenario())")
 # What Streamlit, Plotly and the browser take by themselves.
 EMPTY_APP = """
 import streamlit as st
@@ -50,10 +51,10 @@ def first_chart_s(
     return seconds
 
 
-def first_solve_s(folder: Path = ROOT, **environment: str) -> float:
+def first_solve_s(words: Sequence[str], folder: Path = ROOT, **environment: str) -> float:
     started = time.perf_counter()
     silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    command = psutil.Popen(SOLVE, cwd=folder, env=os.environ | environment, **silent)
+    command = psutil.Popen(words, cwd=folder, env=os.environ | environment, **silent)
     compilers = []
     while command.poll() is None:
         with suppress(psutil.Error):
@@ -106,8 +107,10 @@ def main() -> None:
             "ehcore-dashboard, later": command,
             "An empty app, nothing in the browser's cache": partial(in_a_new_browser, browser, empty),
             "An empty app, later": empty,
-            "ehcore solve, new install": partial(on_a_new_install, browser, first_solve_s),
-            "ehcore solve, later": first_solve_s,
+            "ehcore solve, new install": partial(on_a_new_install, browser, partial(first_solve_s, SOLVE)),
+            "ehcore solve, later": partial(first_solve_s, SOLVE),
+            "Python, new install": partial(on_a_new_install, browser, partial(first_solve_s, FROM_PYTHON)),
+            "Python, later": partial(first_solve_s, FROM_PYTHON),
         }
         # In rounds, so that a slow minute of the machine's falls on all alike.
         rounds = [{name: measure() for name, measure in measures.items()} for _ in range(runs)]
