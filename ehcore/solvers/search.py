@@ -28,6 +28,9 @@ _STYLES = {
 }
 # For max-min: the target's lead over the best value, in `slot_scale` for each transmitter.
 _REACH = 0.2
+# Where weak rows hold all the weight, `slot_scale` is tiny beside the gap, and the search would crawl. So the
+# scale is at least this share of the gap for each transmitter, and the lead this share of the whole gap.
+_LEAST_SCALE, _LEAST_REACH = 0.1, 0.06
 # The more slots a row has, the more its rate beyond the target counts, and the more gently its weight adapts.
 _GREED_PER_SLOT, _LEAST_GREED, _MOST_GREED, _AGILE_SLOTS = 0.006, 0.03, 0.25, 8
 # For the sum-rate, or within this gap, the decomposition finds the best schedules itself. Later rounds of
@@ -77,8 +80,10 @@ class Search:
             self._has_converged = relaxation.best.bound - run.value >= _CONVERGED * gap_before
 
     def _plan(self, usage: Floats | None) -> Plan:
-        run, guide, slot_scale = self._run, self.relaxation.best, self.relaxation.slot_scale
+        run, guide = self._run, self.relaxation.best
         problem, is_sum, styles = run.problem, run.objective == "sum", _STYLES[run.objective]
+        gap = 0.0 if is_sum else run.bound - run.value
+        slot_scale = max(self.relaxation.slot_scale, _LEAST_SCALE * gap / problem.transmitters)
         style, slots_each = styles[self._rounds % len(styles)], problem.slots / problem.rows
         odds = np.exp(-np.minimum(guide.regrets / (style.spread * slot_scale), 8 if is_sum else 4))
         if usage is not None:
@@ -93,7 +98,7 @@ class Search:
             first_temperature=style.first_temperature * slot_scale,
             last_temperature=style.last_temperature * slot_scale,
             to_beat=run.value,
-            reach=_REACH * slot_scale * problem.transmitters,
+            reach=max(_REACH * slot_scale * problem.transmitters, _LEAST_REACH * gap),
             bound=run.bound * (1 - run.wanted_gap / 4),
             greed=1.0 if is_sum else min(max(_GREED_PER_SLOT * slots_each, _LEAST_GREED), _MOST_GREED),
             agility=min(_AGILE_SLOTS / slots_each, 1.0),
