@@ -12,6 +12,7 @@ if (home := str(Path(__file__).resolve().parents[1])) not in sys.path:
     sys.path.append(home)
 
 from dashboard.configuration import apply_configuration
+from dashboard.first_run import safe_from_imports
 
 
 def view(name: str) -> Callable[[], None]:
@@ -31,16 +32,17 @@ if apply_configuration():
     # The browser is sent the theme when a run begins. Without navigation, a rerun forgets the link's page.
     st.navigation(pages, position="hidden")
     st.rerun()
-st.html(Path(__file__).with_name("style.css"))
-# A browser takes a second or two to load Plotly, and starts only when it meets a chart.
-hidden_chart = st.empty()
-if "state" not in st.session_state:
-    hidden_chart.plotly_chart({"data": [{}]}, key="hidden")
-# By its name: given the emoji itself, Streamlit would first compile a pattern of all emoji.
-st.set_page_config(page_title="ehcore", page_icon=":battery:", layout="wide")
+with safe_from_imports():
+    st.html(Path(__file__).with_name("style.css"))
+    # A browser takes a second or two to load Plotly, and starts only when it meets a chart.
+    hidden_chart = st.empty()
+    if "state" not in st.session_state:
+        hidden_chart.plotly_chart({"data": [{}]}, key="hidden")
+    # By its name: given the emoji itself, Streamlit would first compile a pattern of all emoji.
+    st.set_page_config(page_title="ehcore", page_icon=":battery:", layout="wide")
 
-# Imported only now, so that the browser loads Plotly while the server loads NumPy and the engine.
-from dashboard.frame import show_frame  # noqa: E402
+    # Imported only now, so that the browser loads Plotly while the server loads NumPy and the engine.
+    from dashboard.frame import show_frame
 
-show_frame(pages)
-hidden_chart.empty()
+    show_frame(pages)
+    hidden_chart.empty()
