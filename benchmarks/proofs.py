@@ -1,4 +1,4 @@
-"""How often the solvers prove their answer away from the paper's settings. Takes about 8 minutes."""
+"""How often the solvers prove their answer away from the paper's settings. Takes about 5 minutes."""
 
 import argparse
 import random

@@ -1,4 +1,4 @@
-"""The solvers side by side on fresh seeds, and `auto` on large networks. Takes about 15 minutes."""
+"""The solvers side by side on fresh seeds, and `auto` on large networks. Takes about 8 minutes."""
 
 import argparse
 import random
@@ -17,7 +17,7 @@ NOISE_DBM = (-30, -30, 0)
 SMALL = ((2, 4), (2, 10), (3, 7))
 MEDIUM = ((2, 24), (3, 16), (4, 12), (4, 24), (2, 100))
 LARGE = ((8, 48, 10), (8, 200, 5), (16, 1000, 5), (16, 10_000, 30))
-LIMITS_S = {"auto": 30, "gbd": 10, "minlp": 30, "gbd-paper": 2}
+LIMITS_S = {"auto": 30, "gbd": 10, "minlp": 10, "gbd-paper": 2}
 OBJECTIVES = ("sum", "min")
 overruns: list[float] = []
 

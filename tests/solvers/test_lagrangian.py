@@ -99,3 +99,12 @@ def test_counting_finds_the_optimum_when_one_transmitter_is_far_the_weakest(seed
     run, pricer = pricer_for(scenario, "min", width=4, levels=40, top=8)
     bound_by_counting(run, pricer)
     assert run.value * bits_per_nat(scenario) == pytest.approx(optimum(scenario, "min"), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_counting_gives_the_one_spare_slot_to_whoever_needs_it(seed):
+    settings = ehcore.Settings(transmitters=3, slots=4, distance_m=(1, 2, 20), noise_dbm=-10, seed=seed)
+    scenario = ehcore.generate_scenario(settings)
+    run, pricer = pricer_for(scenario, "min", width=4, levels=40)
+    bound_by_counting(run, pricer)
+    assert run.value * bits_per_nat(scenario) == pytest.approx(optimum(scenario, "min"), rel=1e-6)

@@ -7,10 +7,11 @@ Time-sharing misses this rounding, which is most of its gap when each transmitte
 import numpy as np
 
 from ehcore.engine.run import Run
-from ehcore.model.arrays import Flags, Floats, Ints
+from ehcore.model.arrays import Floats
 from ehcore.solvers.lagrangian.pricing import Pricer, slots_in
 
-_NODE_LIMIT = 20_000
+_SOURCE = "counting whole slots"
+_NODE_LIMIT, _NODES_PER_SLOT = 20_000, 30
 # The tables round up by less than this factor, so a bound further above the best one is not worth refining.
 _LOOSENESS = 1.001
 
@@ -21,13 +22,25 @@ def bound_by_counting(run: Run, pricer: Pricer) -> Floats:
     costs = np.where(problem.allowed, 0.0, np.inf)
     most_rates = np.vstack([pricer.fill(row, costs[row], one) for row in range(problem.rows)])
     own = most_rates[: problem.transmitters]
+    _tighten(run, pricer, own, costs)
+    if not run.finished and run.best_bound[1] == _SOURCE:
+        value_before = run.value
+        _serve_neediest_first(run, pricer, np.maximum.accumulate(own, axis=1))
+        if run.value > value_before:  # A better schedule prunes the searches that ran out of nodes.
+            _tighten(run, pricer, own, costs)
+    return most_rates
+
+
+def _tighten(run: Run, pricer: Pricer, own: Floats, costs: Floats) -> None:
+    """Lowers the run's bound, and in place those entries of `own` that set it."""
+    problem, one = run.problem, np.ones(1)
     is_exact = np.zeros(own.shape, bool)
     while not run.finished:
         reach = np.maximum.accumulate(own, axis=1)
         # Each entry below T stands for one more slot that its row needs.
         entries = np.sort(reach, axis=None)
         bound = float(min(reach[:, -1].min(), entries[min(problem.slots, len(entries) - 1)]))
-        run.tighten(bound, "counting whole slots")
+        run.tighten(bound, _SOURCE)
         # The entry that sets the bound is found exactly, which may lower it.
         loose = np.argwhere((own == bound) & ~is_exact).tolist()
         if not loose or bound > _LOOSENESS * run.bound:
@@ -35,16 +48,25 @@ def bound_by_counting(run: Run, pricer: Pricer) -> Floats:
         row, count = loose[0]
         pricer.fill(row, costs[row], one)
         wanted, tolerance = np.arange(own.shape[1]) == count, 0.1 * run.wanted_gap * bound
-        most_rate, found = pricer.best_column(None, wanted, tolerance, _NODE_LIMIT, least=run.value)
-        if len(found.masks):
-            run.offer(_with_column(run, row, slots_in(found.masks[-1], problem.slots) > 0))
+        most_rate, _ = pricer.best_column(None, wanted, tolerance, _NODE_LIMIT, least=run.value)
         own[row, count] = min(most_rate, bound)
         is_exact[row, count] = True
-    return most_rates
 
 
-def _with_column(run: Run, row: int, column: Flags) -> Ints:
-    """The best schedule with one row's slots changed. If that row is far the weakest, it is the optimum."""
-    others = np.where(run.problem.allowed, run.problem.peak_rates, -np.inf)
-    others[row] = -np.inf
-    return np.where(column, row, np.where(run.best_owners == row, others.argmax(axis=0), run.best_owners))
+def _serve_neediest_first(run: Run, pricer: Pricer, reach: Floats) -> None:
+    """Offer a schedule with the counts that the bound needs. Local search seldom gets from one set of counts
+    to another, because a weak row must first give up a slot."""
+    problem, tolerance = run.problem, 0.1 * run.wanted_gap * run.bound
+    counts = (reach[:, :-1] < run.bound).sum(axis=1)
+    order = np.argsort(reach[np.arange(len(counts)), counts]).tolist()
+    owners, is_free, node_limit = np.full(problem.slots, order[-1]), np.ones(problem.slots, bool), _NODE_LIMIT
+    for row in order[:-1]:
+        pricer.fill(row, np.where(problem.allowed[row] & is_free, 0.0, np.inf), np.ones(1))
+        # A row that can hardly pass the bound with any number of slots may have as many as suit it.
+        wanted = (np.arange(reach.shape[1]) == counts[row]) | (reach[row, -1] <= _LOOSENESS * run.bound)
+        _, found = pricer.best_column(None, wanted, tolerance, node_limit, least=run.value)
+        if not len(found.masks):
+            return
+        column = slots_in(found.masks[-1], problem.slots) > 0
+        owners[column], is_free[column], node_limit = row, False, _NODES_PER_SLOT * problem.slots
+    run.offer(owners)
