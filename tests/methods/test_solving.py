@@ -14,7 +14,8 @@ from ehcore.solvers import scip
 from ehcore.solvers.scip import ScheduleModel
 
 EXACT = ["auto", "gbd", "gbd-paper", "minlp"]
-HARD = ehcore.generate_scenario(ehcore.Settings(transmitters=12, slots=120))
+# Its max-min takes far longer to prove than any test here allows.
+HARD = ehcore.generate_scenario(ehcore.Settings(transmitters=8, slots=200))
 SMALL = ehcore.generate_scenario(ehcore.Settings(slots=4))
 
 
