@@ -149,3 +149,10 @@ def forget_compiled(*, use_cache: bool) -> None:
 
 step_battery = inner_kernel(next_charge_mj)
 """`next_charge_mj`, for kernels."""
+
+
+@inner_kernel
+def uniform(state: np.ndarray) -> float:
+    """In (0, 1), from a 64-bit linear congruential generator: NumPy's would need Numba's runtime."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return (np.int64(state[0] >> np.uint64(12)) + 0.5) * 2.0**-52

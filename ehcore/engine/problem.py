@@ -58,6 +58,11 @@ class Problem(NamedTuple):
         return self.max_spend_mj >= 0
 
     @property
+    def bars(self) -> Floats:
+        """To add to costs: infinite where a row may not own a slot."""
+        return np.where(self.allowed, 0.0, np.inf)
+
+    @property
     def live(self) -> Flags:
         """Where transmitting can earn anything."""
         return (self.floor_mj < DEAD_FLOOR_MJ) & (self.max_spend_mj > 0)
@@ -82,6 +87,11 @@ class Problem(NamedTuple):
     def unavoidable_waste_mj(self) -> Floats:
         """For each row, the part of its arrivals that even an empty battery could not hold."""
         return (self.arriving_mj - self.harvest_mj).sum(axis=1)
+
+    @property
+    def waste_room_mj(self) -> float:
+        """What the cap leaves for avoidable waste; 0 without a cap, when waste has no price."""
+        return self.waste_cap_mj - self.unavoidable_waste_mj.sum() if self.waste_cap_mj < math.inf else 0.0
 
     def shares_of(self, owners: Ints) -> Floats:
         """A schedule as the paper's matrix w."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehcore.engine.compiled import inner_kernel, kernel, plain_int
+from ehcore.engine.compiled import inner_kernel, kernel, plain_int, uniform
 from ehcore.engine.cuts import exact_cut
 from ehcore.engine.leximin import insert_ranked, is_fairer
 from ehcore.engine.problem import Problem
@@ -74,19 +74,12 @@ class Walk(NamedTuple):
 
 
 @inner_kernel
-def _random(state: np.ndarray) -> float:
-    """Uniform in (0, 1), from a 64-bit linear congruential generator: NumPy's would need Numba's runtime."""
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.int64(state[0] >> np.uint64(12)) + 0.5) * 2.0**-52
-
-
-@inner_kernel
 def _draw_chain(candidates: Ints, owners: Ints, rows: Ints, slots: Ints, state: np.ndarray) -> int:
     """Row `rows[n]` takes `slots[n]` from `rows[n + 1]`. Only the last row may repeat, closing a ring."""
-    rows[0], links = int(_random(state) * len(candidates)), 0
-    for link in range(1 + int(_random(state) * (LONGEST_CHAIN - 1))):
+    rows[0], links = int(uniform(state) * len(candidates)), 0
+    for link in range(1 + int(uniform(state) * (LONGEST_CHAIN - 1))):
         for _ in range(4):
-            slots[link] = candidates[rows[link], int(_random(state) * candidates.shape[1])]
+            slots[link] = candidates[rows[link], int(uniform(state) * candidates.shape[1])]
             if owners[slots[link]] != rows[link]:
                 break
         giver = rows[link + 1] = owners[slots[link]]
@@ -97,8 +90,8 @@ def _draw_chain(candidates: Ints, owners: Ints, rows: Ints, slots: Ints, state: 
         if giver < 0:
             break
         links += 1
-    if links and _random(state) < _RING_SHARE:
-        slot = int(_random(state) * len(owners))
+    if links and uniform(state) < _RING_SHARE:
+        slot = int(uniform(state) * len(owners))
         for _ in range(min(len(owners), 8 * len(candidates))):
             if owners[slot] == rows[0]:
                 slots[links], rows[links + 1] = slot, rows[0]
@@ -224,6 +217,6 @@ def anneal(
                 spent + min(_EPOCH_EFFORT, plan.effort / 100),
             )
             _adapt_weights(problem, plan, walk, target)
-        least_gain = temperature * math.log(_random(walk.random_state))
+        least_gain = temperature * math.log(uniform(walk.random_state))
         work = _try_chain(problem, plan, walk, space, target, least_gain)
         spent += abs(work)

@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING
 
 from ehcore.engine.run import Run
-from ehcore.engine.waterfill import water_fill
 from ehcore.solvers.enumeration import best_by_enumeration, can_enumerate
-from ehcore.solvers.lagrangian.decomposition import Decomposition
+from ehcore.solvers.lagrangian.prover import Prover, is_faint
 from ehcore.solvers.least_waste import cap_too_low, waste_of
 from ehcore.solvers.search import Search, break_ties
 from ehcore.solvers.start import offer_causal_schedule, serve_most_transmitters, start
@@ -13,14 +12,8 @@ from ehcore.solvers.start import offer_causal_schedule, serve_most_transmitters,
 if TYPE_CHECKING:
     from ehcore.solvers.benders.loop import Benders
 
-# The effort that goes to subgradient steps, for each unit that goes to the search.
-_DESCENT_SHARE = 2.0
-# Listing columns takes work that grows as K·M². It is tried once the effort is this share of that.
-_LISTING_SHARE = 0.1
-# Below this mean rate per slot, in nats, rates are nearly linear.
-_FAINT_NATS = 0.1
 # Benders drops out after this many turns in a row that did not help.
-_BENDERS_PATIENCE = 2
+_BENDERS_PATIENCE = 3
 
 
 def solve_auto(run: Run) -> None:
@@ -55,32 +48,21 @@ def _enumerate(run: Run) -> None:
 
 
 def _search_and_prove(run: Run, search: Search, benders: "Benders | None") -> None:
-    """The decomposition and the search take turns, with twice the effort each time.
+    """The Lagrangian bounds and the search take turns, with twice the effort each time.
 
     Where rates are nearly linear a few cuts say all, so Benders joins in, and stays for as long as it helps.
     """
-    decomposition, benders_patience = None, _BENDERS_PATIENCE
-    listing_work = run.problem.cells * run.problem.slots
+    if run.finished:
+        return
+    prover, benders_patience = Prover(run, search.relaxation), _BENDERS_PATIENCE
     while not run.finished:
-        decomposition = decomposition or Decomposition(run, search.relaxation)
-        decomposition.descend(_DESCENT_SHARE * search.effort)
-        if search.effort > _LISTING_SHARE * listing_work:
-            decomposition.settle(search.effort)
+        prover.next_round(search.effort)
         if run.finished:
             return
-        bound_before = run.bound
-        search.next_round(decomposition.usage)
-        # A relaxation that has just overtaken the decomposition has the better prices to start from.
-        if search.relaxation.best.bound < bound_before - (bound_before - run.value) / 4:
-            decomposition = None
-        if benders_patience and search.effort > listing_work and not run.finished and _is_faint(run):
+        search.next_round(prover.usage)
+        is_due = search.effort > run.problem.cells * run.problem.slots
+        if benders_patience and is_due and not run.finished and is_faint(run):
             from ehcore.solvers.benders.loop import Benders  # Loads SCIP.
 
             benders = benders or Benders(run)
             benders_patience = _BENDERS_PATIENCE if benders.close_gap(search) else benders_patience - 1
-
-
-def _is_faint(run: Run) -> bool:
-    problem = run.problem
-    nats = water_fill(problem, problem.shares_of(run.best_owners)).rates / problem.weights
-    return nats.sum() < _FAINT_NATS * problem.slots

@@ -48,8 +48,11 @@ class Relaxation:
         self._run = run
         problem = self._problem = run.problem
         self._passes, self._heat = 0, 1.0
-        self.waste_room_mj = problem.waste_cap_mj - problem.unavoidable_waste_mj.sum()
-        self._missed_mj, self._bars = problem.missed_mj, np.where(problem.allowed, 0.0, -np.inf)
+        self._missed_mj, self._bars, self._waste_room_mj = (
+            problem.missed_mj,
+            problem.bars,
+            problem.waste_room_mj,
+        )
         self.shares = _rounded(problem.allowed / problem.allowed.sum(axis=0))
         filling = water_fill(problem, self.shares)
         self._mean = cuts_at(problem, filling.prices)
@@ -101,11 +104,11 @@ class Relaxation:
         self.slot_scale += freshness * (self._slot_scale(filling) - self.slot_scale)
 
     def _certificate(self, cuts: Cuts) -> Certificate:
-        bids = self._weights[:, None] * cuts.slopes + self._bars
+        bids = self._weights[:, None] * cuts.slopes - self._bars
         allowance = 0.0
         if self._waste_price > 0:
             bids -= self._waste_price * self._missed_mj
-            allowance = self._waste_price * self.waste_room_mj
+            allowance = self._waste_price * self._waste_room_mj
         bound = self._weights @ cuts.constants + allowance + bids.max(axis=0).sum()
         return Certificate(cuts, self._weights, self._waste_price, allowance, bids, float(bound))
 
@@ -126,7 +129,7 @@ class Relaxation:
             self._weights = weights / weights.sum()
         if problem.waste_cap_mj < np.inf:
             missed_mj = (shares * self._missed_mj).sum(axis=0)
-            excess_mj = missed_mj.sum() - self.waste_room_mj
+            excess_mj = missed_mj.sum() - self._waste_room_mj
             response = (shares * (self._missed_mj - missed_mj) ** 2).sum() / temperature
             reach = (temperature / max(problem.harvest_mj.mean(), 1e-300)) + freshness * self._waste_price
             step = excess_mj / max(response, abs(excess_mj) / reach + 1e-300)

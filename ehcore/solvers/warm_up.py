@@ -5,6 +5,7 @@ import math
 from ehcore.engine.run import Run
 from ehcore.model.settings import Settings, generate_scenario
 from ehcore.solvers.driver import solve_auto
+from ehcore.solvers.lagrangian.column_generation import ColumnGeneration
 from ehcore.solvers.lagrangian.decomposition import Decomposition
 from ehcore.solvers.relaxation import Relaxation
 from ehcore.solvers.search import break_ties
@@ -19,8 +20,12 @@ def call_every_kernel() -> None:
     # With one step of prices and no search, the decomposition has to list and combine columns.
     run = Run(scenario, "min", math.inf, 0.0)
     start(run)
-    decomposition = Decomposition(run, Relaxation(run))
+    relaxation = Relaxation(run)
+    decomposition = Decomposition(run, relaxation)
     decomposition.descend(1.0)
     decomposition.settle(1e6)
+    run = Run(scenario, "min", math.inf, 0.0)
+    start(run)
+    ColumnGeneration(run, relaxation.shares, decomposition.best_point, relaxation.slot_scale).close_gap(1.0)
     offer_causal_schedule(run, run.stop_flag)
     break_ties(run)

@@ -11,6 +11,7 @@ from ehcore.engine.cuts import cuts_at
 from ehcore.engine.problem import bits_per_nat, make_problem
 from ehcore.engine.run import Run
 from ehcore.engine.waterfill import water_fill
+from ehcore.solvers.lagrangian.column_generation import ColumnGeneration
 from ehcore.solvers.lagrangian.decomposition import Decomposition
 from ehcore.solvers.relaxation import Relaxation
 from ehcore.solvers.start import serve_most_transmitters, start
@@ -55,6 +56,25 @@ def test_every_bound_on_the_way_holds_even_with_no_search(seed, radios, objectiv
         decomposition.settle(effort)
     assert run.bound >= least
     assert not run.refuted
+
+
+@pytest.mark.parametrize("radios", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_column_generation_alone_finds_and_proves_the_optimum(seed, radios):
+    scenario = awkward_scenario(seed, radios=radios)
+    best = optimum(scenario, "min") / bits_per_nat(scenario)
+    run = Run(scenario, "min", math.inf, 1e-6)
+    start(run)
+    serve_most_transmitters(run)
+    if not run.finished:
+        relaxation = Relaxation(run)
+        first_prices = Decomposition(run, relaxation).best_point
+        generation = ColumnGeneration(run, relaxation.shares, first_prices, relaxation.slot_scale)
+        for _ in range(60):
+            generation.close_gap(1e4)
+            assert run.bound >= best * SLACK
+    assert (run.proven, run.refuted) == (True, set())
+    assert run.value == pytest.approx(best, rel=2e-6)
 
 
 @pytest.mark.parametrize("objective", ["sum", "min"])

@@ -11,9 +11,12 @@ from oracle import awkward_scenario, optimum, row_rate
 import ehcore
 from ehcore.engine.problem import bits_per_nat
 from ehcore.engine.run import Run
+from ehcore.solvers.lagrangian.conflicts import bound_by_conflicts
 from ehcore.solvers.lagrangian.counting import bound_by_counting
 from ehcore.solvers.lagrangian.pricing import Pricer, slots_in
-from ehcore.solvers.lagrangian.value_tables import sample_prices
+from ehcore.solvers.lagrangian.smoothed_dual import SmoothedDual
+from ehcore.solvers.lagrangian.subgradient import Point
+from ehcore.solvers.lagrangian.value_tables import make_grid, sample_prices
 from ehcore.solvers.start import start
 
 TOP = 3
@@ -70,6 +73,50 @@ def test_pricing_finds_the_cheapest_column_that_reaches_a_target(seed):
     target, rounding = 0.6 * rates.max(), 1e-9 * rates.max()
     score, _ = pricer.best_column(target, np.ones(TOP + 1, bool), rounding, 1e6)
     assert score == pytest.approx(-paid[rates >= target].min(), abs=3 * rounding)
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_pricing_keeps_to_the_count_that_is_wanted(seed):
+    pricer, _, columns, rates, paid = priced_row(seed)
+    rounding, counts = 1e-9 * rates.max(), np.minimum(columns.sum(axis=1), TOP)
+    for count in np.unique(counts):
+        score, _ = pricer.best_column(None, np.arange(TOP + 1) == count, rounding, 1e6)
+        assert score == pytest.approx((rates - paid)[counts == count].max(), abs=3 * rounding)
+
+
+def test_a_grid_keeps_a_lone_price_beside_a_crowd():
+    run, _ = pricer_for(ehcore.generate_scenario(), "sum")
+    lone = [0.01, 0.1, 10.0]
+    sampled = np.sort(np.append(lone, np.linspace(1, 1.0001, 200)))
+    assert set(lone) <= set(make_grid(run.problem, [sampled, sampled], 8).prices[0])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_pools_local_search_finds_the_cheapest_column_that_reaches_the_incumbent(seed):
+    run, _ = pricer_for(ehcore.generate_scenario(ehcore.Settings(slots=8, seed=seed)), "min")
+    dual = SmoothedDual(run, Point(np.ones(8), np.full(2, 0.5), 0.0), 0.5)
+    run.tighten(1.02 * run.value, "this test, to hold the target near the incumbent")
+    prices = dual.fit(1e5).prices
+    for row, score in enumerate(dual.scores(run.value)):
+        columns, rates = every_column(run, row)
+        assert -score == pytest.approx((columns @ prices)[rates >= run.value * (1 - 1e-9)].min())
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_conflicts_bound_the_optimum(seed):
+    scenario = awkward_scenario(seed, radios=seed % 2)
+    run, pricer = pricer_for(scenario, "min", top=0)
+    bound_by_conflicts(run, pricer, np.random.default_rng(seed).random(scenario.slots), 10.0 ** (seed % 7))
+    assert run.bound * bits_per_nat(scenario) >= optimum(scenario, "min") * (1 - 1e-9)
+    assert not run.refuted
+
+
+def test_conflicts_see_that_only_one_gets_the_good_slot():
+    # Two alike have 2 mJ and no harvest. Whoever goes without the good slot spends all in the poor one.
+    gains = np.tile([100.0, 1.0, 0.0], (2, 1))
+    run, pricer = pricer_for(ehcore.Scenario(gains, 0 * gains, distance_m=1, noise_dbm=0), "min", top=0)
+    bound_by_conflicts(run, pricer, np.zeros(3), 1e6)
+    assert run.best_bound == (pytest.approx(math.log(1 + 2), rel=1e-6), "the two weakest transmitters alone")
 
 
 @pytest.mark.parametrize("seed", range(48))

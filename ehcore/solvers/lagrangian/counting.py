@@ -7,31 +7,42 @@ Time-sharing misses this rounding, which is most of its gap when each transmitte
 import numpy as np
 
 from ehcore.engine.run import Run
-from ehcore.model.arrays import Floats
+from ehcore.model.arrays import Floats, Ints
 from ehcore.solvers.lagrangian.pricing import Pricer, slots_in
 
 _SOURCE = "counting whole slots"
+# Limits on the search for the neediest row's best column, and for each other row's.
 _NODE_LIMIT, _NODES_PER_SLOT = 20_000, 30
 # The tables round up by less than this factor, so a bound further above the best one is not worth refining.
 _LOOSENESS = 1.001
+# Limits on slots × counts, in one row and in all, for time. The counts must also fit the bits of one word.
+_MOST_ROW_COUNTED, _MOST_COUNTED, _HIGHEST_COUNT = 14_000, 400_000, 61
+
+
+def top_counts(run: Run) -> Ints:
+    """A little above each transmitter's number of slots in the best schedule; 0 where that is too dear."""
+    problem = run.problem
+    tops = np.bincount(run.best_owners, minlength=problem.rows) + 2
+    tops *= (tops <= _HIGHEST_COUNT) & (tops * problem.slots <= _MOST_ROW_COUNTED)
+    tops[problem.transmitters :] = 0
+    return tops * (problem.slots * tops.sum() <= _MOST_COUNTED)
 
 
 def bound_by_counting(run: Run, pricer: Pricer) -> Floats:
     """Returns for each row a bound on its rate from each number of slots, up to its top count or more."""
-    problem, one = run.problem, np.ones(1)
-    costs = np.where(problem.allowed, 0.0, np.inf)
-    most_rates = np.vstack([pricer.fill(row, costs[row], one) for row in range(problem.rows)])
+    problem, bars = run.problem, run.problem.bars
+    most_rates = np.vstack([pricer.fill(row, bars[row], np.ones(1)) for row in range(problem.rows)])
     own = most_rates[: problem.transmitters]
-    _tighten(run, pricer, own, costs)
+    _tighten(run, pricer, own)
     if not run.finished and run.best_bound[1] == _SOURCE:
         value_before = run.value
         _serve_neediest_first(run, pricer, np.maximum.accumulate(own, axis=1))
         if run.value > value_before:  # A better schedule prunes the searches that ran out of nodes.
-            _tighten(run, pricer, own, costs)
+            _tighten(run, pricer, own)
     return most_rates
 
 
-def _tighten(run: Run, pricer: Pricer, own: Floats, costs: Floats) -> None:
+def _tighten(run: Run, pricer: Pricer, own: Floats) -> None:
     """Lowers the run's bound, and in place those entries of `own` that set it."""
     problem, one = run.problem, np.ones(1)
     is_exact = np.zeros(own.shape, bool)
@@ -46,11 +57,11 @@ def _tighten(run: Run, pricer: Pricer, own: Floats, costs: Floats) -> None:
         if not loose or bound > _LOOSENESS * run.bound:
             break
         row, count = loose[0]
-        pricer.fill(row, costs[row], one)
-        wanted, tolerance = np.arange(own.shape[1]) == count, 0.1 * run.wanted_gap * bound
-        most_rate, _ = pricer.best_column(None, wanted, tolerance, _NODE_LIMIT, least=run.value)
-        own[row, count] = min(most_rate, bound)
-        is_exact[row, count] = True
+        pricer.fill(row, problem.bars[row], one)
+        # Where no number of slots does better, one search serves for all.
+        wanted = (np.arange(own.shape[1]) == count) | (reach[row, -1] == bound)
+        most_rate, _ = pricer.best_column(None, wanted, 0.1 * run.wanted_gap * bound, _NODE_LIMIT, run.value)
+        own[row, wanted], is_exact[row, wanted] = np.minimum(own[row, wanted], most_rate), True
 
 
 def _serve_neediest_first(run: Run, pricer: Pricer, reach: Floats) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehcore.engine.compiled import inner_kernel, kernel, plain_int
-from ehcore.engine.problem import ROUNDING, Problem
+from ehcore.engine.problem import Problem
 from ehcore.engine.run import Run
 from ehcore.engine.waterfill import Workspace, fill_row, make_workspace, row_waste_mj
 from ehcore.model.arrays import Flags, Floats, Ints
@@ -23,6 +23,8 @@ NO_COLUMN = -1e200
 MOST_MULTIPLIERS = 4
 # A search for the best column seldom finds more improvements than this.
 _MOST_IMPROVEMENTS = 256
+# A run of slots that cannot be taken is bounded afresh this often, and at its last.
+_RECHECK_EVERY = 4
 
 
 class _Query(NamedTuple):
@@ -63,6 +65,14 @@ class _Path(NamedTuple):
 
 
 @inner_kernel
+def _lowest_bit(bits: int) -> int:
+    position, alone = 0, bits & -bits
+    for width in (32, 16, 8, 4, 2, 1):
+        position += width * (alone >> position + width != 0)
+    return position
+
+
+@inner_kernel
 def _bound_children(
     grid: PriceGrid,
     query: _Query,
@@ -72,13 +82,22 @@ def _bound_children(
     past: Floats,
     counts: int,
     least: float,
+    parent_bound: float,
 ) -> None:
-    for takes in range(2):
+    for takes in range(1, -1, -1):
         best, kept, paid = -math.inf, 0, path.paid[slot] + (query.costs[slot] if takes else 0.0)
         wanted = counts >> 1 | counts & 1 << query.top if takes else counts
-        extend_past(grid, query.row, slot, takes, past, path.child_pasts[slot, takes])
-        for count in range(query.top + 1 if paid < math.inf else 0):
-            bound = math.inf if wanted >> count & 1 and tables.sizes[0, slot + 1, count] else -math.inf
+        if paid == math.inf:
+            wanted = 0
+        if wanted:
+            extend_past(grid, query.row, slot, takes, past, path.child_pasts[slot, takes])
+        # Most slots cannot be taken. Leaving one then changes little, so the parent's bound serves.
+        if not takes and not path.child_counts[slot, 1] and (len(path.share) - 1 - slot) % _RECHECK_EVERY:
+            best, kept, wanted = parent_bound, counts, 0
+        while wanted:
+            count = _lowest_bit(wanted)
+            wanted &= wanted - 1
+            bound = math.inf if tables.sizes[0, slot + 1, count] else -math.inf
             for index in range(len(query.multipliers)):
                 if bound < least or bound == -math.inf:
                     break
@@ -86,13 +105,10 @@ def _bound_children(
                 rate, path.levels[index] = join(
                     path.child_pasts[slot, takes], labels, size, path.levels[index]
                 )
-                multiplier = query.multipliers[index]
-                if multiplier < math.inf:
-                    bound = min(
-                        bound, multiplier * (rate - query.least_rate) + query.reward * query.least_rate - paid
-                    )
-                elif rate < query.least_rate * (1 - ROUNDING):
-                    bound = -math.inf
+                surplus = rate - query.least_rate
+                bound = min(
+                    bound, query.multipliers[index] * surplus + query.reward * query.least_rate - paid
+                )
             if bound >= least and bound > -math.inf:
                 best, kept = max(best, bound), kept | 1 << count
         path.child_bounds[slot, takes], path.child_counts[slot, takes] = best, kept
@@ -113,19 +129,21 @@ def _branch(
     slots, bounds, least, row = len(path.share), path.child_bounds, query.least_score, query.row
     count, slot, nodes = 0, plain_int(0), 0
     start_past(grid, row, path.child_pasts[slots, 0])
-    _bound_children(grid, query, tables, path, slot, path.child_pasts[slots, 0], query.counts, least)
+    _bound_children(
+        grid, query, tables, path, slot, path.child_pasts[slots, 0], query.counts, least, math.inf
+    )
     while slot >= 0 and nodes < query.node_limit and count < len(found.rates) and not stop[0]:
         takes = int(bounds[slot, 1] > bounds[slot, 0])
         if bounds[slot, takes] < least or bounds[slot, takes] == -math.inf:
             slot -= 1
             continue
-        nodes += 1
+        nodes, bound = nodes + 1, bounds[slot, takes]
         bounds[slot, takes], path.share[slot] = -math.inf, takes
         path.paid[slot + 1] = path.paid[slot] + (query.costs[slot] if takes else 0.0)
         if slot + 1 < slots:
             past, counts = path.child_pasts[slot, takes], path.child_counts[slot, takes]
             slot += 1
-            _bound_children(grid, query, tables, path, slot, past, counts, least)
+            _bound_children(grid, query, tables, path, slot, past, counts, least, bound)
             continue
         nodes += slots // 16
         rate, waste_mj, overflow_mj = fill_row(problem, row, path.share, space), 0.0, 0.0
@@ -175,10 +193,7 @@ class Pricer:
         """So far, in the search's units of effort."""
 
     def fill(self, row: int, costs: Floats, multipliers: Floats, overflow_price: float = 0.0) -> Floats:
-        """For each multiplier and count, a bound on the row's rate less its costs divided by the multiplier.
-
-        An infinite multiplier asks what rate can be reached at all.
-        """
+        """For each multiplier and count, a bound on the row's rate less its costs over the multiplier."""
         top = int(self.tops[row])
         self._query = _Query(row, costs, float(overflow_price), multipliers, top)
         self._first = row if len(multipliers) == 1 and not self.counts_slots else 0
@@ -273,7 +288,13 @@ class Pricer:
         return Table(self._tables.labels[self._first + index], self._tables.sizes[self._first + index])
 
     def _costs(self, index: int) -> Floats:
-        return self._query.costs / min(self._query.multipliers[index], 1e300)
+        return self._query.costs / self._query.multipliers[index]
+
+
+def make_pricer(run: Run, shares: Floats, tops: Ints, table: tuple[int, int]) -> Pricer:
+    """On a grid that suits both the given shares and the best schedule. `table` is its width and levels."""
+    nearby = (shares + run.problem.shares_of(run.best_owners)) / 2
+    return Pricer(run, value_tables.sample_prices(run.problem, nearby), tops, *table)
 
 
 def slots_in(masks: Ints, slots: int) -> np.ndarray:

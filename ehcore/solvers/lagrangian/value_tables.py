@@ -24,8 +24,6 @@ from ehcore.model.arrays import Floats, Ints
 
 # Schedules whose prices place the grid: more give a better grid, and each costs one water-filling.
 _MOST_SAMPLES, _SAMPLED_CELLS = 16, 200_000
-# Prices closer than this, relatively, add no accuracy.
-_FINEST_STEP = 0.001
 
 
 class PriceGrid(NamedTuple):
@@ -62,14 +60,23 @@ def sample_prices(problem: Problem, shares: Floats) -> list[Floats]:
     return [np.unique(seen[seen > 2 / DEAD_FLOOR_MJ]) for seen in np.concatenate(samples, axis=1)]
 
 
+def _thinned(prices: Floats, levels: int) -> Floats:
+    """Evenly spaced by the cube roots of their gaps, so that a cluster gets few and a lone price is kept."""
+    if len(prices) <= levels:
+        return prices[np.linspace(0, len(prices) - 1, levels).round().astype(np.int64)]
+    widths = np.cbrt(np.diff(np.log(prices)))
+    for _ in range(6):  # No gap needs more than one level.
+        widths = np.minimum(widths, widths.sum() / (levels - 1))
+    places = np.append(0.0, widths.cumsum())
+    return prices[np.searchsorted(places, np.linspace(0, places[-1], levels) - widths.max() / 2)]
+
+
 def make_grid(problem: Problem, sampled: list[Floats], levels: int) -> PriceGrid:
-    """Grids that are finest where the sampled prices are densest."""
-    prices, steps = np.zeros((problem.rows, levels + 4)), _FINEST_STEP * np.arange(levels)
+    """For each row, a choice of its sampled prices."""
+    prices = np.zeros((problem.rows, levels + 4))
     for row, seen in enumerate(sampled):
-        logs = np.log(seen if len(seen) else 1 / problem.energy_units_mj[row : row + 1])
         # Prices that do occur, and none between: where rates are nearly linear, only those are tight.
-        logs = logs[np.linspace(0, len(logs) - 1, levels).round().astype(np.int64)]
-        inner = np.exp(np.maximum.accumulate(logs - steps) + steps)
+        inner = _thinned(seen if len(seen) else 1 / problem.energy_units_mj[row : row + 1], levels)
         # Beyond the samples, a few coarse prices serve a row that is nearly full or nearly empty.
         prices[row, 1:] = inner[0] / 2, *inner, 2 * inner[-1], 8 * inner[-1]
     if problem.waste_cap_mj < np.inf:
