@@ -186,6 +186,13 @@ def fill_row(problem: Problem, row: int, share: Floats, space: Workspace) -> flo
 
 
 @inner_kernel
+def filling_effort(problem: Problem) -> float:
+    """About what `fill_row` costs for a row with its fair share of slots, in the search's units of effort."""
+    rows, slots = problem.floor_mj.shape
+    return 1 + slots * (0.02 + 0.5 / rows)
+
+
+@inner_kernel
 def read_prices(problem: Problem, row: int, space: Workspace, prices: Floats) -> None:
     """After `fill_row`: M + 1 marginal values of energy, in weighted nats per mJ. The last is 0."""
     points, turn, slot = space.breakpoints, 0, 0

@@ -17,7 +17,7 @@ from ehcore.engine.compiled import inner_kernel, kernel, plain_int, uniform
 from ehcore.engine.cuts import exact_cut
 from ehcore.engine.leximin import insert_ranked, is_fairer
 from ehcore.engine.problem import Problem
-from ehcore.engine.waterfill import INFEASIBLE, Workspace, fill_row, row_waste_mj
+from ehcore.engine.waterfill import INFEASIBLE, Workspace, fill_row, filling_effort, row_waste_mj
 from ehcore.model.arrays import Flags, Floats, Ints
 
 SUM, MIN, LEXIMIN = 0, 1, 2
@@ -163,7 +163,7 @@ def _try_chain(
             if not kept or index == count:
                 break
             rates[1, rows[index]] = fill_row(problem, rows[index], walk.shares[rows[index]], space)
-            work += 1 + len(walk.owners) * (0.02 + 0.5 / len(walk.shares))
+            work += filling_effort(problem)
         if not kept:
             _transfer(walk, links, plain_int(1))
     for index in range(count):

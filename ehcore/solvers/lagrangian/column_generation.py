@@ -16,7 +16,7 @@ from ehcore.engine.run import Run
 from ehcore.model.arrays import Flags, Floats
 from ehcore.solvers.lagrangian.conflicts import bound_by_conflicts
 from ehcore.solvers.lagrangian.counting import bound_by_counting, top_counts
-from ehcore.solvers.lagrangian.pricing import NO_COLUMN, make_pricer, slots_in
+from ehcore.solvers.lagrangian.pricing import NO_COLUMN, NODES_PER_SLOT, make_pricer, slots_in
 from ehcore.solvers.lagrangian.ruling_out import (
     DECOMPOSITION,
     TINIEST_RATE,
@@ -33,7 +33,6 @@ _TABLES, _COUNTING_TABLE = ((2, 12), (4, 24), (6, 32)), (4, 32)
 _FIRST_FIT, _LATER_FIT, _LEAST_FIT = 500, 300, 20_000
 # For each unit of the search's effort: a whole round, one fit, the pricing of all rows, and one listing.
 _ROUND_SHARE, _FIT_SHARE, _PRICING_SHARE, _LISTING_SHARE = 8.0, 0.1, 0.4, 1.5
-_LEAST_NODES_PER_SLOT = 30
 # The share of the gap that a target must close to be worth trying, and to be worth pricing a second time.
 _LEAST_GAIN, _EASY_GAIN = 0.15, 0.3
 # In the dual's `scale`: the least margin that is listed, and what exact pricing may add to the pool's margin
@@ -60,7 +59,7 @@ class ColumnGeneration:
         self._most_rates = bound_by_counting(run, make_pricer(run, shares, self._tops, _COUNTING_TABLE))
         self._pricer = make_pricer(run, shares, self._tops, self._tables.pop(0))
         self._dual, self._point = SmoothedDual(run, start, slot_scale), start
-        self._fits = self._refits = 0
+        self._costs, self._fits, self._refits = start.costs(run.problem), 0, 0
         self._margin, self._surprise = _LEAST_MARGIN, _MOST_SURPRISE
         """In `scale`: the margin to list next, and how far exact pricing is expected to exceed the pool's."""
 
@@ -116,6 +115,7 @@ class ColumnGeneration:
         cells = self._run.problem.cells
         effort = _LEAST_FIT + (_LATER_FIT if self._fits else _FIRST_FIT) * cells + _FIT_SHARE * effort
         self._point, self._fits = self._dual.fit(effort), self._fits + 1
+        self._costs = self._point.costs(self._run.problem)
         return effort
 
     def _known_margin(self, target: float) -> float:
@@ -138,9 +138,8 @@ class ColumnGeneration:
         return high
 
     def _fill(self, row: int, target: float) -> tuple[float | None, Flags]:
-        problem, point = self._run.problem, self._point
-        costs = point.prices + point.waste_price * problem.missed_mj[row] + problem.bars[row]
-        if row >= problem.transmitters:
+        point, costs = self._point, self._costs[row]
+        if row >= self._run.problem.transmitters:
             self._pricer.fill(row, costs, np.ones(1), point.waste_price)
             return None, np.ones(1, bool)
         # What suits a whole column may not suit a part, least of all where it has few slots.
@@ -154,7 +153,7 @@ class ColumnGeneration:
         """A bound on each row's best score. The pool gets the columns that turn up."""
         run, problem, pricer, dual = self._run, self._run.problem, self._pricer, self._dual
         scores, tolerance = dual.scores(target), score_tolerance(run, target)
-        node_limit = effort / problem.rows + _LEAST_NODES_PER_SLOT * problem.slots
+        node_limit = effort / problem.rows + NODES_PER_SLOT * problem.slots
         for row, known in enumerate(scores.tolist()):
             if run.stopped:
                 break

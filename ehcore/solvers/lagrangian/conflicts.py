@@ -16,10 +16,9 @@ import numpy as np
 
 from ehcore.engine.run import Run
 from ehcore.model.arrays import Flags, Floats
-from ehcore.solvers.lagrangian.pricing import Pricer, slots_in
+from ehcore.solvers.lagrangian.pricing import NODES_PER_SLOT, Pricer, slots_in
 
 _SOURCE = "the two weakest transmitters alone"
-_NODES_PER_SLOT = 30
 
 
 class _Choice(NamedTuple):
@@ -37,7 +36,7 @@ def bound_by_conflicts(run: Run, pricer: Pricer, prices: Floats, effort: float) 
 
     def choose(row: int, bars: Floats) -> _Choice:
         most_rate = float(pricer.fill(row, bars, np.ones(1))[0, 0])
-        tolerance, node_limit = 0.1 * run.wanted_gap * run.bound, _NODES_PER_SLOT * problem.slots
+        tolerance, node_limit = 0.1 * run.wanted_gap * run.bound, NODES_PER_SLOT * problem.slots
         searched, found = pricer.best_column(None, np.ones(1, bool), tolerance, node_limit, run.value)
         return _Choice(
             min(most_rate, searched), bars, slots_in(found.masks[-1:], problem.slots).sum(axis=0) > 0

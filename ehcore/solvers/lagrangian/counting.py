@@ -8,11 +8,11 @@ import numpy as np
 
 from ehcore.engine.run import Run
 from ehcore.model.arrays import Floats, Ints
-from ehcore.solvers.lagrangian.pricing import Pricer, slots_in
+from ehcore.solvers.lagrangian.pricing import NODES_PER_SLOT, Pricer, slots_in
 
 _SOURCE = "counting whole slots"
-# Limits on the search for the neediest row's best column, and for each other row's.
-_NODE_LIMIT, _NODES_PER_SLOT = 20_000, 30
+# The limit on a search that sets the bound.
+_NODE_LIMIT = 20_000
 # The tables round up by less than this factor, so a bound further above the best one is not worth refining.
 _LOOSENESS = 1.001
 # Limits on slots × counts, in one row and in all, for time. The counts must also fit the bits of one word.
@@ -79,5 +79,5 @@ def _serve_neediest_first(run: Run, pricer: Pricer, reach: Floats) -> None:
         if not len(found.masks):
             return
         column = slots_in(found.masks[-1], problem.slots) > 0
-        owners[column], is_free[column], node_limit = row, False, _NODES_PER_SLOT * problem.slots
+        owners[column], is_free[column], node_limit = row, False, NODES_PER_SLOT * problem.slots
     run.offer(owners)

@@ -46,7 +46,7 @@ class Decomposition:
         self._run, self._is_sum, self._slot_scale = run, run.objective == "sum", relaxation.slot_scale
         problem = self._problem = run.problem
         self._has_target = (np.arange(problem.rows) < problem.transmitters) & (not self._is_sum)
-        self._relaxation, self._bars, self._missed_mj = relaxation, problem.bars, problem.missed_mj
+        self._relaxation = relaxation
         self._margin, self._has_failed, self._steps = _FIRST_MARGIN * self._slot_scale, False, 0
         first, *later = _TABLES if problem.cells >= _QUICKEST_FROM_CELLS else _TABLES[1:]
         self._ladder = [first, *(table for table in later if problem.cells * np.prod(table) < _MOST_ENTRIES)]
@@ -66,10 +66,6 @@ class Decomposition:
     def best_point(self) -> Point:
         return self._dual.best
 
-    @property
-    def converged(self) -> bool:
-        return self._dual.converged and not self._ladder
-
     def _climb(self, point: Point) -> None:
         """Go on to the next tables of the ladder, on a grid that suits the best schedule so far."""
         no_counts = np.zeros(self._problem.rows, np.int64)
@@ -78,7 +74,7 @@ class Decomposition:
 
     def descend(self, effort: float) -> None:
         """Take subgradient steps. Each gives a bound and a schedule."""
-        while effort > 0 and not self._run.finished and not self.converged:
+        while effort > 0 and not self._run.finished and (self._ladder or not self._dual.converged):
             if self._dual.converged:
                 self._climb(self._dual.best)
             effort += self._pricer.work
@@ -91,7 +87,7 @@ class Decomposition:
     def _step(self) -> None:
         run, problem, point = self._run, self._problem, self._dual.point
         target = run.value if self._is_sum else (run.value + run.bound) / 2
-        costs = self._costs(point)
+        costs = point.costs(problem)
         earnings, columns = np.zeros(problem.rows), np.zeros(costs.shape)
         for row, multiplier in enumerate(point.multipliers[:, None]):
             earnings[row] = self._pricer.fill(row, costs[row], multiplier, point.waste_price)[0, 0]
@@ -102,7 +98,7 @@ class Decomposition:
         slope = 1.0 if self._is_sum else float(point.multipliers @ self._has_target)
         bound = margin_of(run, point, point.multipliers * earnings, 0.0) / slope
         run.tighten(bound, DECOMPOSITION)
-        run.offer(self._joint_schedule(point, earnings, bound))
+        run.offer(self._joint_schedule(point, costs, earnings, bound))
         if (columns.sum(axis=0) == 1).all():
             run.offer(columns.argmax(axis=0))
         filling = water_fill(problem, columns)
@@ -110,14 +106,11 @@ class Decomposition:
         self._dual.record(bound, slope)
         self._dual.step(slope * (bound - target), target, Demand(columns, shortfalls, filling.waste_mj.sum()))
 
-    def _costs(self, point: Point) -> Floats:
-        return point.prices + point.waste_price * self._missed_mj + self._bars
-
-    def _joint_schedule(self, point: Point, earnings: Floats, bound: float) -> Ints:
+    def _joint_schedule(self, point: Point, costs: Floats, earnings: Floats, bound: float) -> Ints:
         to_come = np.maximum(point.prices, 0.0)[::-1].cumsum()[::-1] + 1e-300
         shares = self._has_target * np.maximum(bound - earnings, 1e-9 * bound) / to_come[0]
         balance = Balance(earnings.copy(), shares, to_come, _BALANCE * self._slot_scale)
-        return self._pricer.best_joint_path(self._costs(point) - point.prices, point.multipliers, balance)
+        return self._pricer.best_joint_path(costs - point.prices, point.multipliers, balance)
 
     def settle(self, effort: float) -> None:
         """Rule out ever lower targets by set partitioning, until the columns become too many."""
@@ -139,7 +132,7 @@ class Decomposition:
 
     def _rule_out(self, point: Point, target: float, effort: float) -> bool:
         run, problem, pricer = self._run, self._problem, self._pricer
-        costs, tolerance = self._costs(point), score_tolerance(run, target)
+        costs, tolerance = point.costs(problem), score_tolerance(run, target)
 
         def fill(row: int, target: float) -> tuple[float | None, Flags]:
             """Several multipliers prune more than one: what suits a whole row may not suit a part."""

@@ -21,6 +21,8 @@ from ehcore.solvers.lagrangian.value_tables import Balance, PriceGrid, Table, ex
 NO_COLUMN = -1e200
 """Stands for the net earnings, or the score, of a count that no column has."""
 MOST_MULTIPLIERS = 4
+NODES_PER_SLOT = 30
+"""A node limit, for each slot, within which a search for the best column nearly always ends."""
 # A search for the best column seldom finds more improvements than this.
 _MOST_IMPROVEMENTS = 256
 # A run of slots that cannot be taken is bounded afresh this often, and at its last.
@@ -193,8 +195,14 @@ class Pricer:
         """So far, in the search's units of effort."""
 
     def fill(self, row: int, costs: Floats, multipliers: Floats, overflow_price: float = 0.0) -> Floats:
-        """For each multiplier and count, a bound on the row's rate less its costs over the multiplier."""
+        """For each multiplier and count, a bound on the row's rate less its costs over the multiplier.
+
+        The first multiplier should be the one that suits the row best.
+        """
         top = int(self.tops[row])
+        if overflow_price > 0 and self._problem.capacity_mj[row] < math.inf:
+            # The tables share one price of overflow, which is tight only for the largest multiplier.
+            multipliers = np.minimum(multipliers, multipliers[0])
         self._query = _Query(row, costs, float(overflow_price), multipliers, top)
         self._first = row if len(multipliers) == 1 and not self.counts_slots else 0
         value_tables.price_overflow(self._problem, self._grid, row, overflow_price / multipliers.max())

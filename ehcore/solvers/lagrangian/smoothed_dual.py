@@ -14,7 +14,7 @@ import numpy as np
 from ehcore.engine.compiled import Record, Records, inner_kernel, kernel, record_type, uniform
 from ehcore.engine.problem import Problem
 from ehcore.engine.run import Run
-from ehcore.engine.waterfill import Workspace, make_workspace
+from ehcore.engine.waterfill import Workspace, filling_effort, make_workspace
 from ehcore.model.arrays import Flags, Floats
 from ehcore.solvers.lagrangian.column_pool import (
     FAMILIES,
@@ -124,7 +124,6 @@ def _descend(
 ) -> None:
     prices, usage, state = descent.prices, descent.usage, descent.state[0]
     slots, spent, steps = len(prices), 0.0, 0
-    filling_work = 1 + slots * (0.02 + 0.5 / problem.transmitters)
     while spent < plan.effort and not stop[0]:
         cooled = (plan.last_temperature / plan.first_temperature) ** (spent / plan.effort)
         terms, temperature = Terms(prices, state.waste_price, state.target), plan.first_temperature * cooled
@@ -138,7 +137,7 @@ def _descend(
                 chance = _NEAR_CHANCE if is_near else _FAR_CHANCE
                 if pool.sizes[row, place] and uniform(pool.random_state) < chance:
                     fillings = explore(problem, pool, space, terms, row, place, state.steps)
-                    spent += slots / 4 + filling_work * fillings
+                    spent += slots / 4 + filling_effort(problem) * fillings
             cost, row_waste_mj = _choose(pool, row, state.target, temperature, usage[row])
             margin, waste_mj = margin - cost, waste_mj + row_waste_mj
             slope += pool.families[row, pool.best_counts[row] % FAMILIES].multiplier

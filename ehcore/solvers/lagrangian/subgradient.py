@@ -23,8 +23,12 @@ _MOST_CHANGE = 1.5
 class Point(NamedTuple):
     prices: Floats
     multipliers: Floats
-    """On each row's rate. They stay 1 for the sum-rate."""
+    """On each row's rate. They stay 1 for the sum-rate. Column generation has two for each transmitter."""
     waste_price: float
+
+    def costs(self, problem: Problem) -> Floats:
+        """What each row pays for each slot."""
+        return self.prices + self.waste_price * problem.missed_mj + problem.bars
 
 
 class Demand(NamedTuple):
