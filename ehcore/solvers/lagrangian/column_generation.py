@@ -32,9 +32,9 @@ _TABLES, _COUNTING_TABLE = ((2, 12), (4, 24), (6, 32)), (4, 32)
 # The effort of the first fit and of later ones, for each of K × M; and what any fit gets on top.
 _FIRST_FIT, _LATER_FIT, _LEAST_FIT = 500, 300, 20_000
 # For each unit of the search's effort: a whole round, one fit, the pricing of all rows, and one listing.
-_ROUND_SHARE, _FIT_SHARE, _PRICING_SHARE, _LISTING_SHARE = 8.0, 0.1, 0.4, 1.5
+_ROUND_SHARE, _FIT_SHARE, _PRICING_SHARE, _LISTING_SHARE = 8.0, 0.1, 0.4, 1.0
 # The share of the gap that a target must close to be worth trying, and to be worth pricing a second time.
-_LEAST_GAIN, _EASY_GAIN = 0.15, 0.3
+_LEAST_GAIN, _EASY_GAIN = 0.08, 0.3
 # In the dual's `scale`: the least margin that is listed, and what exact pricing may add to the pool's margin
 # before the prices count as stale or the tables as loose.
 _LEAST_MARGIN, _MOST_SURPRISE = 0.25, 0.5

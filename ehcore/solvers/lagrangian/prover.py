@@ -15,7 +15,7 @@ _DESCENT_SHARE, _FAINT_SHARE, _TRIAL_SHARE = 2.0, 3.0, 0.4
 # Listing columns takes work that grows as K·M². It is tried once the effort is this share of that.
 _LISTING_SHARE = 0.1
 # With this many slots for each transmitter, one more or less matters little, so column generation waits.
-_MANY_SLOTS_EACH = 25
+_MANY_SLOTS_EACH = 40
 # Below this mean rate per slot, in nats, rates are nearly linear.
 _FAINT_NATS = 0.1
 # The width and levels of the tables for the first bound by counting.
