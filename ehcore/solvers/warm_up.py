@@ -24,7 +24,7 @@ def call_every_kernel() -> None:
     decomposition = Decomposition(run, relaxation)
     decomposition.descend(1.0)
     decomposition.settle(1e6)
-    run = Run(scenario, "min", math.inf, 0.0)
+    run = Run(scenario, "min", math.inf, 0.0)  # The last one may be finished.
     start(run)
     ColumnGeneration(run, relaxation.shares, decomposition.best_point, relaxation.slot_scale).close_gap(1.0)
     offer_causal_schedule(run, run.stop_flag)

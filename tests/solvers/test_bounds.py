@@ -13,7 +13,9 @@ from ehcore.engine.run import Run
 from ehcore.engine.waterfill import water_fill
 from ehcore.solvers.lagrangian.column_generation import ColumnGeneration
 from ehcore.solvers.lagrangian.decomposition import Decomposition
+from ehcore.solvers.lagrangian.prover import Prover
 from ehcore.solvers.relaxation import Relaxation
+from ehcore.solvers.search import Search
 from ehcore.solvers.start import serve_most_transmitters, start
 
 SLACK = 1 - 1e-9
@@ -94,3 +96,33 @@ def test_recorded_iterations_tell_the_truth(method, objective):
                 assert step.cut_constants[0] + gains.sum() >= combine(rates) - 1e-9
             if owners == tuple(step.owners):
                 assert step.value == pytest.approx(combine(rates))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_finished_proof_by_prices_agrees_with_the_direct_minlp(seed):
+    # Too large for brute force and for `auto` to enumerate, so SCIP is the independent source.
+    settings = ehcore.Settings(transmitters=6, slots=13, path_loss_exponent=4, noise_dbm=0, seed=seed)
+    scenario = ehcore.generate_scenario(settings)
+    ours, direct = (ehcore.solve(scenario, "min", method, None) for method in ("auto", "minlp"))
+    assert ours.status == direct.status == "optimal"
+    assert ours.value == pytest.approx(direct.value, rel=3e-6)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"slots": 58, "battery_mj": 6, "seed": 387201},  # A transmitter can just do with one slot fewer.
+        {"slots": 91, "slot_s": 2, "harvest_max_mj": 2, "seed": 842254},  # Two fight over a few slots.
+    ],
+)
+def test_far_transmitters_are_proven_within_a_few_rounds(settings):
+    scenario = ehcore.generate_scenario(ehcore.Settings(transmitters=16, path_loss_exponent=4, **settings))
+    run = Run(scenario, "min", math.inf, 1e-6)
+    start(run)
+    search = Search(run)
+    search.next_round()
+    prover = Prover(run, search.relaxation)
+    for _ in range(5):
+        prover.next_round(search.effort)
+        search.next_round(prover.usage)
+    assert (run.proven, run.refuted) == (True, set())

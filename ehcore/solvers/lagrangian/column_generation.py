@@ -38,8 +38,12 @@ _LEAST_GAIN, _EASY_GAIN = 0.08, 0.3
 # In the dual's `scale`: the least margin that is listed, and what exact pricing may add to the pool's margin
 # before the prices count as stale or the tables as loose.
 _LEAST_MARGIN, _MOST_SURPRISE = 0.25, 0.5
+# How much of what the pool missed it is expected to miss again, and may miss for each unit of listed margin.
+_LASTING_SHARE, _TOLERATED_SHARE = 0.3, 0.3
 # What the listed margin is multiplied by after an easy success, a hard one and a failure.
 _LEAP, _WIDEN, _NARROW = 2.0, 1.3, 0.8
+# Multipliers total about 1, so at this one the rate is all that counts.
+_STEEP_MULTIPLIER = 100.0
 # After this many fits in a row, columns are listed however stale the prices are.
 _MOST_REFITS = 10
 
@@ -47,9 +51,8 @@ _MOST_REFITS = 10
 def can_generate_columns(run: Run, effort: float) -> bool:
     """Every transmitter's slots must be few enough to count, and a round long enough for a first fit."""
     is_affordable = _FIRST_FIT * run.problem.cells < 1.5 * _ROUND_SHARE * effort
-    return (
-        run.objective == "min" and is_affordable and bool(top_counts(run)[: run.problem.transmitters].all())
-    )
+    is_countable = bool(top_counts(run)[: run.problem.transmitters].all())
+    return run.objective == "min" and is_affordable and is_countable
 
 
 class ColumnGeneration:
@@ -83,9 +86,9 @@ class ColumnGeneration:
             margin, known = margin_of(run, self._point, scores, target), self._known_margin(target)
             missed, looseness = known - expected, max(margin / scale - known, 0.0)
             if expected > -math.inf:
-                self._surprise = looseness + 0.3 * missed
+                self._surprise = looseness + _LASTING_SHARE * missed
             wanted = max(self._margin, 0.0)
-            is_stale = missed > _MOST_SURPRISE + 0.3 * wanted
+            is_stale = missed > _MOST_SURPRISE + _TOLERATED_SHARE * wanted
             if is_stale and margin / scale > wanted + _LEAST_MARGIN and self._refits < _MOST_REFITS:
                 self._refits += 1
                 self._take_easy_gain(looseness, effort)
@@ -143,11 +146,16 @@ class ColumnGeneration:
             self._pricer.fill(row, costs, np.ones(1), point.waste_price)
             return None, np.ones(1, bool)
         # What suits a whole column may not suit a part, least of all where it has few slots.
-        own, spread = point.multipliers[row], 1 + 10 / max(self._dual.best_count(row), 1)
-        self._pricer.fill(
-            row, costs, np.array([*own, own.min() / spread, own.max() * spread]), point.waste_price
+        own, count, counts = (
+            point.multipliers[row],
+            self._dual.best_count(row),
+            self._most_rates[row] >= target,
         )
-        return target, self._most_rates[row] >= target
+        spread = 1 + 10 / max(count, 1)
+        # With the fewest slots that can reach the target, only the very best will do, whatever they cost.
+        steepest = _STEEP_MULTIPLIER if count - counts.argmax() <= 2 else own.max() * spread
+        self._pricer.fill(row, costs, np.array([*own, own.min() / spread, steepest]), point.waste_price)
+        return target, counts
 
     def _price(self, target: float, effort: float) -> Floats:
         """A bound on each row's best score. The pool gets the columns that turn up."""
@@ -159,10 +167,8 @@ class ColumnGeneration:
                 break
             scores[row], found = pricer.best_column(*self._fill(row, target), tolerance, node_limit, known)
             if row < problem.transmitters:
-                counts = np.unique(
-                    np.minimum(np.maximum(dual.best_count(row) + np.arange(-1, 2), 1), self._tops[row])
-                )
-                paths = [pricer.best_path(index, count) for index in range(2) for count in counts]
+                counts = np.unique(np.clip(dual.best_count(row) + np.arange(-1, 2), 1, self._tops[row]))
+                paths = [pricer.best_path(index, count) for index in (0, 1, 3) for count in counts]
                 dual.add(row, np.vstack([slots_in(found.masks[-8:], problem.slots), *paths]))
         return scores
 

@@ -38,16 +38,13 @@ def bound_by_conflicts(run: Run, pricer: Pricer, prices: Floats, effort: float) 
         most_rate = float(pricer.fill(row, bars, np.ones(1))[0, 0])
         tolerance, node_limit = 0.1 * run.wanted_gap * run.bound, NODES_PER_SLOT * problem.slots
         searched, found = pricer.best_column(None, np.ones(1, bool), tolerance, node_limit, run.value)
-        return _Choice(
-            min(most_rate, searched), bars, slots_in(found.masks[-1:], problem.slots).sum(axis=0) > 0
-        )
+        column = slots_in(found.masks[-1:], problem.slots).sum(axis=0) > 0
+        return _Choice(min(most_rate, searched), bars, column)
 
-    alone = [
-        pricer.fill(row, bars, np.ones(1))[0, 0]
-        for row, bars in enumerate(problem.bars[: problem.transmitters])
-    ]
+    first_bars = problem.bars[: problem.transmitters]
+    alone = [pricer.fill(row, bars, np.ones(1))[0, 0] for row, bars in enumerate(first_bars)]
     rows, order = np.argsort(alone)[:2].tolist(), itertools.count()
-    root = [choose(row, problem.bars[row]) for row in rows]
+    root = [choose(row, first_bars[row]) for row in rows]
     nodes = [(-min(choice.most_rate for choice in root), next(order), root)]
     while True:
         negated_bound, _, node = heapq.heappop(nodes)
