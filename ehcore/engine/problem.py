@@ -93,6 +93,11 @@ class Problem(NamedTuple):
         """What the cap leaves for avoidable waste; 0 without a cap, when waste has no price."""
         return self.waste_cap_mj - self.unavoidable_waste_mj.sum() if self.waste_cap_mj < math.inf else 0.0
 
+    @property
+    def waste_unit_mj(self) -> float:
+        """About what the total waste varies by between schedules. Steps of its price are scaled by it."""
+        return max(math.sqrt(self.slots) * float(self.harvest_mj.mean()), 1e-100)
+
     def shares_of(self, owners: Ints) -> Floats:
         """A schedule as the paper's matrix w."""
         return (owners == np.arange(self.rows)[:, None]).astype(np.float64)

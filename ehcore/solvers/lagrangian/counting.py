@@ -44,7 +44,7 @@ def bound_by_counting(run: Run, pricer: Pricer) -> Floats:
 
 def _tighten(run: Run, pricer: Pricer, own: Floats) -> None:
     """Lowers the run's bound, and in place those entries of `own` that set it."""
-    problem, one = run.problem, np.ones(1)
+    problem, bars = run.problem, run.problem.bars
     is_exact = np.zeros(own.shape, bool)
     while not run.finished:
         reach = np.maximum.accumulate(own, axis=1)
@@ -57,7 +57,7 @@ def _tighten(run: Run, pricer: Pricer, own: Floats) -> None:
         if not loose or bound > _LOOSENESS * run.bound:
             break
         row, count = loose[0]
-        pricer.fill(row, problem.bars[row], one)
+        pricer.fill(row, bars[row], np.ones(1))
         # Where no number of slots does better, one search serves for all.
         wanted = (np.arange(own.shape[1]) == count) | (reach[row, -1] == bound)
         most_rate, _ = pricer.best_column(None, wanted, 0.1 * run.wanted_gap * bound, _NODE_LIMIT, run.value)

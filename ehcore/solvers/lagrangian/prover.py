@@ -41,8 +41,8 @@ class Prover:
     def next_round(self, effort: float) -> None:
         run, relaxation, decomposition = self._run, self._relaxation, self._decomposition
         has_few_slots = run.problem.slots < _MANY_SLOTS_EACH * run.problem.transmitters
-        can_generate = can_generate_columns(run, effort)
-        if decomposition and can_generate and (has_few_slots or decomposition.has_slowed):
+        is_due = decomposition and (has_few_slots or decomposition.has_slowed)
+        if decomposition and is_due and can_generate_columns(run, effort):
             start, self._decomposition = decomposition.best_point, None
             self._generation = ColumnGeneration(run, relaxation.shares, start, relaxation.slot_scale)
         if self._generation:

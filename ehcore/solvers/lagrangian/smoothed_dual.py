@@ -64,7 +64,6 @@ class _Plan(NamedTuple):
     least_target: float
     most_target: float
     waste_unit_mj: float
-    """About what the total waste varies by."""
 
 
 @inner_kernel
@@ -188,8 +187,7 @@ class SmoothedDual:
         for row in range(problem.transmitters):
             self.add(row, incumbent[row : row + 1])
         first, last = self._heat * self.scale, max(_COOLING_WITHIN * self._heat, _COOLEST) * self.scale
-        waste_unit_mj = max(math.sqrt(problem.slots) * float(problem.harvest_mj.mean()), 1e-100)
-        plan = _Plan(float(effort), first, last, self.scale, run.value, run.bound, waste_unit_mj)
+        plan = _Plan(float(effort), first, last, self.scale, run.value, run.bound, problem.waste_unit_mj)
         _descend(problem, self._pool, self._space, self._descent, plan, run.stop_flag)
         self._heat = max(_COOLING_BETWEEN * self._heat, _COOLEST_START)
         for row in range(problem.transmitters):  # From here on, costs are those at the mean prices.

@@ -69,7 +69,7 @@ class Subgradient:
         rate_scales = np.sqrt(np.maximum(demand.columns.sum(axis=1), 1))
         excess_mj = demand.waste_mj - problem.waste_cap_mj if problem.waste_cap_mj < np.inf else 0.0
         is_binding = excess_mj > 0 or point.waste_price > 0
-        waste_scale = is_binding / max(np.sqrt(problem.slots) * problem.harvest_mj.mean(), 1e-100)
+        waste_scale = is_binding / problem.waste_unit_mj
         gradient = np.concatenate((excess_slots, rate_scales * demand.shortfalls, [waste_scale * excess_mj]))
         zigzag = max(-dot(last, gradient), 0.0) / max(dot(last, last), 1e-9)
         direction = gradient + _DEFLECTION * zigzag * last
